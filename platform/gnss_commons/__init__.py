@@ -1,0 +1,1 @@
+"""The GNSS Commons platform: a Django project around `gnss_processing`."""

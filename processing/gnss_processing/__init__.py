@@ -1,0 +1,1 @@
+"""The science of GNSS Commons: logs in, analyses out. No Django, no network."""

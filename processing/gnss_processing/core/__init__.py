@@ -1,0 +1,1 @@
+"""Time, geodesy, signals, and the tables that pass between stages."""
