@@ -1,0 +1,5 @@
+import sys
+
+from gnss_commons.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Volunteers, their tokens and their privacy zones."""

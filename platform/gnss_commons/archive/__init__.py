@@ -1,0 +1,1 @@
+"""The public side of uploads: datasets, files, STAC, releases and mirrors."""

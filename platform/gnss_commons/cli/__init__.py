@@ -1,0 +1,1 @@
+"""The `gnss-commons` command, one module a subcommand."""

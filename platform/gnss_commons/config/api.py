@@ -1,0 +1,23 @@
+"""What all API routes share: the form of lists and of errors."""
+
+from typing import Any
+
+from django.core import exceptions as django_errors
+from rest_framework import exceptions, views
+from rest_framework.pagination import CursorPagination
+from rest_framework.response import Response
+from rest_framework.serializers import as_serializer_error
+
+
+class NewestFirst(CursorPagination):
+    ordering = "-created"
+    page_size = 50
+    page_size_query_param = "limit"
+    max_page_size = 1000
+
+
+def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    """A service's refusal is the client's error too."""
+    if isinstance(error, django_errors.ValidationError):
+        error = exceptions.ValidationError(as_serializer_error(error))
+    return views.exception_handler(error, context)

@@ -1,0 +1,1 @@
+"""Review and its audit trail."""

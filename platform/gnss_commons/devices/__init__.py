@@ -1,0 +1,1 @@
+"""Volunteers' devices and the history of their equipment."""

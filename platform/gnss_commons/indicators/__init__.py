@@ -1,0 +1,1 @@
+"""The use-case catalogue and quality-of-service figures."""

@@ -1,0 +1,1 @@
+"""Health, metrics, and the commands that an operator runs."""

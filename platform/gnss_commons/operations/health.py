@@ -1,0 +1,24 @@
+"""/healthz"""
+
+from django.db import Error, connection
+from django.http import HttpRequest, JsonResponse
+from django.views.decorators.cache import never_cache
+from redis import RedisError
+
+from gnss_commons.jobs.broker import workers_alive
+
+
+@never_cache
+def health(request: HttpRequest) -> JsonResponse:
+    answers = {"database": False, "broker": False, "worker": False}
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT 1")
+        answers["database"] = True
+    except Error:
+        connection.close()
+    try:
+        answers |= {"worker": workers_alive() > 0, "broker": True}
+    except RedisError:
+        answers["broker"] = False
+    return JsonResponse(answers, status=200 if all(answers.values()) else 503)

@@ -1,0 +1,1 @@
+"""Outside products: fetching and keeping them. `servers`, `download` and `shelf` work without Django."""

@@ -1,0 +1,1 @@
+"""Files, kept by their SHA-256 on disk or in S3."""

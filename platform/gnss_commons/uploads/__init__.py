@@ -1,0 +1,1 @@
+"""Intake, life cycle and analysis of logs."""
