@@ -1,3 +1,8 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import include, path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from gnss_commons.pages import land
+
+urlpatterns = [
+    path("accounts/", include("allauth.account.urls")),
+    path("maps/land.json", land.land, name="land"),
+]
