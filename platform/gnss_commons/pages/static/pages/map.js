@@ -4,7 +4,7 @@
 const GnssMap = (() => {
   const { tiles, attribution, land } = document.currentScript.dataset;
   const STEPS_DEG = [30, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001];
-  const LAST_LAND_ZOOM = 7; // the outlines are good to some tens of kilometres
+  const LAST_LAND_ZOOM = 6; // the outlines are good to some tens of kilometres
 
   function addLand(map) {
     map.createPane("land").style.zIndex = 100;
