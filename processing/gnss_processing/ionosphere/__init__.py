@@ -1,0 +1,1 @@
+"""The ionosphere from one receiver, and the models that correct for it."""
