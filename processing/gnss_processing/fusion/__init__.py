@@ -1,0 +1,1 @@
+"""GNSS fixes fused with inertial sensors by a self-tuning bank of Kalman filters."""

@@ -1,0 +1,1 @@
+"""How good a log is: its errors, availability, signal quality, flags and grade."""
