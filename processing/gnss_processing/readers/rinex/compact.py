@@ -1,0 +1,46 @@
+"""Hatanaka's compact RINEX, expanded by his own program from the `hatanaka` package."""
+
+import importlib.util
+import io
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+from gnss_processing.core.flags import UnreadableFile
+from gnss_processing.readers import limits
+
+_FIRST_LINE = re.compile(rb"^.{0,30}COMPACT RINEX FORMAT", re.MULTILINE)
+_CHUNK_BYTES = 1 << 20
+
+
+def is_compact(data: bytes) -> bool:
+    return b"COMPACT RINEX FORMAT" in data[:4000] and _FIRST_LINE.search(data, 0, 4000) is not None
+
+
+def expand(data: bytes) -> tuple[bytes, bool]:
+    """Plain RINEX, and whether any was lost. Each epoch builds on the last, so damage reaches to the next restart.
+
+    The program is run directly because the package's wrapper drops all output when a file is cut off.
+    """
+    package = importlib.util.find_spec("hatanaka")
+    first = _FIRST_LINE.search(data, 0, 4000)
+    assert package and package.origin and first
+    plain = io.BytesIO()
+    with tempfile.TemporaryFile() as packed:
+        packed.write(memoryview(data)[first.start() : data.rfind(b"\n") + 1])  # a cut line would give wrong values
+        packed.seek(0)
+        command = [Path(package.origin).parent / "bin" / "crx2rnx", "-", "-s"]
+        with subprocess.Popen(command, stdin=packed, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as program:
+            assert program.stdout
+            while chunk := program.stdout.read(_CHUNK_BYTES):
+                plain.write(chunk)
+                if plain.tell() > limits.MAX_UNPACKED_BYTES:
+                    program.kill()
+                    raise UnreadableFile(
+                        f"The file unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES / 1e9:g} GB; "
+                        "send it in parts."
+                    )
+    if not plain.tell():
+        raise UnreadableFile("The file is compact (Hatanaka) RINEX, but its header is damaged.")
+    return plain.getvalue(), program.returncode != 0
