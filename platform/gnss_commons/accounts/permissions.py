@@ -4,7 +4,6 @@ from typing import Any
 
 from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
 from rest_framework.request import Request
-from rest_framework.views import APIView
 
 
 def token_device(request: Request) -> Any:
@@ -17,7 +16,7 @@ class IsVolunteer(IsAuthenticated):
 
     message = "A device's token can only send logs for that device. Use a token of your account."
 
-    def has_permission(self, request: Request, view: APIView) -> bool:
+    def has_permission(self, request: Request, view: Any) -> bool:
         allowed = getattr(view, "device_token_actions", ())
         action = getattr(view, "action", None) or str(request.method).lower()
         return super().has_permission(request, view) and (not token_device(request) or action in allowed)
@@ -28,6 +27,6 @@ class CuratorsWrite(IsAuthenticated):
 
     message = "Only a curator can do this."
 
-    def has_permission(self, request: Request, view: APIView) -> bool:
+    def has_permission(self, request: Request, view: Any) -> bool:
         is_curator = getattr(request.user, "is_curator", False) and not token_device(request)
         return request.method in SAFE_METHODS or is_curator

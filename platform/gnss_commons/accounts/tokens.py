@@ -46,7 +46,9 @@ class HashedTokenAuthentication(TokenAuthentication):
 class TokenAsPasswordAuthentication(BasicAuthentication):
     """For loggers that only know Basic authentication: any user name, and a token as the password."""
 
-    def authenticate_credentials(self, userid: str, password: str, request: Request | None = None) -> tuple[User, Token]:
+    def authenticate_credentials(
+        self, userid: str, password: str, request: Request | None = None
+    ) -> tuple[User, Token]:
         return _recognise(password)
 
 

@@ -123,7 +123,10 @@ def _children(folder: DataFolder, port: int) -> list[Child]:
 
 
 def _healthy(port: int) -> bool:
-    with suppress(OSError, http.client.HTTPException), closing(http.client.HTTPConnection(_HOST, port, timeout=5)) as web:
+    with (
+        suppress(OSError, http.client.HTTPException),
+        closing(http.client.HTTPConnection(_HOST, port, timeout=5)) as web,
+    ):
         web.request("GET", "/healthz")
         return web.getresponse().status == 200
     return False

@@ -15,6 +15,8 @@ MOTIONS = _choices(options.MOTIONS)
 GRADES = _choices(options.GRADES)
 CONSTELLATIONS = list(signals.SYSTEM_NAMES.items())
 VISIBILITIES = _choices(("open", "obscured", "private"))
-AUGMENTATIONS = _choices(("none", "sbas", "dgnss", "rtk", "ppp", "unknown"), sbas="SBAS", dgnss="DGNSS", rtk="RTK", ppp="PPP")
+AUGMENTATIONS = _choices(
+    ("none", "sbas", "dgnss", "rtk", "ppp", "unknown"), sbas="SBAS", dgnss="DGNSS", rtk="RTK", ppp="PPP"
+)
 WEATHERS = _choices(("clear", "cloudy", "fog", "rain", "snow", "storm", "unknown"))
 PLACEMENTS = _choices(("hand", "pocket", "wrist", "bag", "dashboard", "roof", "tripod", "ground", "window", "unknown"))

@@ -4,6 +4,8 @@ import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from django.utils.module_loading import import_string
+
 from gnss_commons.jobs.models import Lane, Priority
 
 
@@ -26,3 +28,11 @@ KINDS: dict[str, Kind] = {}
 
 def register(kind: Kind) -> None:
     KINDS[kind.name] = kind
+
+
+def lazily(path: str) -> Callable[..., object]:
+    """A job's function by its path below gnss_commons, imported at first use so that web servers never load it.
+
+    An empty subject isn't passed on.
+    """
+    return lambda *words: import_string(f"gnss_commons.{path}")(*filter(None, words))

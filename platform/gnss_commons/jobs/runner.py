@@ -123,7 +123,8 @@ def run_next(lane: str) -> bool:
     try:
         try:
             KINDS[job.kind].run(job.subject)
-            logger.info("Job %s took %.2f s", job, time.monotonic() - started_s)
+            level = logging.DEBUG if KINDS[job.kind].every else logging.INFO
+            logger.log(level, "Job %s took %.2f s", job, time.monotonic() - started_s)
         except Exception as error:
             setback = _setback(error)
             logger.warning("Job %s failed: %s", job, setback.reason, exc_info=not isinstance(error, Hopeless))

@@ -5,7 +5,7 @@ import hashlib
 import io
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -13,13 +13,15 @@ from typing import IO
 from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
-from django.db import transaction
+from django.db import connection, transaction
+from django.db.models import ForeignObjectRel
 from django.utils import timezone
 
 from gnss_commons.store.models import Blob
 
 CHUNK_BYTES = 1 << 20
 GRACE = dt.timedelta(hours=2)  # longer than any job, which stores its files before it records them
+_SWEEP_LOCK = (1, 1)  # a pair, so that it can't be the lock of a job
 
 
 def scratch_file() -> IO[bytes]:
@@ -96,25 +98,42 @@ def release(sha256s: Iterable[str | None]) -> None:
     Blob.objects.filter(pk__in=[sha256 for sha256 in sha256s if sha256]).update(keep_until=timezone.now())
 
 
+def in_use(sha256s: Collection[str]) -> set[str]:
+    """Those of the blobs that some row points at."""
+    used: set[str] = set()
+    for pointer in Blob._meta.get_fields(include_hidden=True):
+        if isinstance(pointer, ForeignObjectRel):
+            name = pointer.field.name
+            rows = pointer.field.model._base_manager.filter(**{f"{name}__in": list(sha256s)})
+            used.update(rows.order_by().values_list(name, flat=True).distinct())
+    return used
+
+
+@contextmanager
+def no_sweeping() -> Iterator[None]:
+    """No file is deleted from the store meanwhile."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s, %s)", _SWEEP_LOCK)
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(%s, %s)", _SWEEP_LOCK)
+
+
 def sweep() -> int:
     """Delete the blobs that are due and that nothing points at. Returns how many."""
-    pointers = [field for field in Blob._meta.get_fields(include_hidden=True) if field.one_to_many or field.one_to_one]
     deleted = 0
     while True:
-        with transaction.atomic():
-            due = Blob.objects.filter(keep_until__lte=timezone.now()).select_for_update(skip_locked=True)
-            unused = {blob.pk: blob for blob in due[:500]}
-            if not unused:
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SELECT pg_try_advisory_xact_lock_shared(%s, %s)", _SWEEP_LOCK)
+            waiting = Blob.objects.filter(keep_until__lte=timezone.now()).select_for_update(skip_locked=True)
+            if not cursor.fetchone()[0] or not (due := set(waiting.values_list("pk", flat=True)[:500])):
                 return deleted
-            Blob.objects.filter(pk__in=list(unused)).update(keep_until=None)
-            for pointer in pointers:
-                name = pointer.field.name  # type: ignore[attr-defined]
-                users = pointer.related_model._base_manager.filter(**{f"{name}__in": list(unused)})  # type: ignore[union-attr]
-                for sha256 in users.order_by().values_list(name, flat=True).distinct():
-                    del unused[sha256]
-            for blob in unused.values():
-                default_storage.delete(blob.key)
-            deleted += Blob.objects.filter(pk__in=list(unused)).delete()[0]
+            Blob.objects.filter(pk__in=due).update(keep_until=None)
+            unused = due - in_use(due)
+            for sha256 in unused:
+                default_storage.delete(Blob(sha256).key)
+            deleted += Blob.objects.filter(pk__in=unused).delete()[0]
 
 
 def review_all() -> None:

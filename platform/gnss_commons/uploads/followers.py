@@ -24,7 +24,7 @@ class Follower:
     # Does the slow work, such as writing files, in the worker and outside any transaction. The function that it
     # returns makes the result visible: it runs in the transaction that marks the upload as published, or not at all.
     prepare: Callable[[Publication], Callable[[], None]]
-    # Takes everything of the upload out of public view, at once, in the caller's transaction. It may be published again.
+    # Takes everything of the upload out of public view, at once, in the caller's transaction. It may come back.
     retract: Callable[[Upload], None]
     # `upload.report` has gained a section, or the owner's credit has changed. Runs in the caller's transaction.
     refresh: Callable[[Upload], None] = lambda upload: None

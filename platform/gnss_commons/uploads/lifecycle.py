@@ -1,5 +1,6 @@
 """What owners and curators can do to an upload. Each function locks it, and returns it as it then stands."""
 
+import datetime as dt
 from collections.abc import Sequence
 from typing import Any
 
@@ -47,11 +48,14 @@ def unlist(upload: Upload) -> None:
     upload.listed = False
 
 
-def queue_analysis(upload: Upload, priority: Priority = Priority.AWAITED) -> None:
+def queue_analysis(
+    upload: Upload, priority: Priority = Priority.AWAITED, delay: dt.timedelta = dt.timedelta(0)
+) -> None:
     """Have a worker analyse the upload. It keeps its status and its dataset until the worker is done."""
     size = upload.original.size * (_PACKING_RATIO if upload.packed else 1) if upload.original else 0
     quick = priority == Priority.AWAITED and size <= settings.QUICK_LOG_BYTES
-    enqueue("analyse", upload.pk, party=upload.owner_id, lane=Lane.QUICK if quick else Lane.SLOW, priority=priority)
+    lane = Lane.QUICK if quick else Lane.SLOW
+    enqueue("analyse", upload.pk, party=upload.owner_id, lane=lane, priority=priority, delay=delay)
 
 
 def start_over(upload: Upload, priority: Priority = Priority.AWAITED) -> Upload:

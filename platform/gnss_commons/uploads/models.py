@@ -56,7 +56,9 @@ class Upload(Circumstances):
     status = models.CharField(max_length=24, choices=Status, default=Status.QUEUED)
     reason = models.TextField(blank=True, help_text="Why it failed, waits, or was rejected or withdrawn")
     changed = models.DateTimeField(default=timezone.now, help_text="When the status last changed")
-    revision = models.PositiveIntegerField(default=1, help_text="Counts changes; an analysis of an older one is dropped")
+    revision = models.PositiveIntegerField(
+        default=1, help_text="Counts changes; an analysis of an older one is dropped"
+    )
     approved_codes = models.JSONField(default=list, blank=True, help_text="The error flags that a curator accepted")
     held = models.BooleanField(default=False, help_text="Rejected once, so only a curator can publish it")
     listed = models.BooleanField(default=False, help_text="The public can see its dataset")

@@ -1,0 +1,74 @@
+"""Simulated uploads for `up --demo`. They take the way of any other upload, and their files say that they are simulated."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from gnss_commons.accounts.models import User
+from gnss_commons.devices.services import register_device
+from gnss_commons.uploads.intake import receive
+from gnss_processing.core.geodesy import Point
+
+USER_NAME = "simulator"
+
+
+@dataclass(frozen=True)
+class Sample:
+    device: str
+    device_class: str
+    format: Literal["rinex", "nmea", "gpx"]
+    scenario: dict[str, Any] = field(default_factory=dict)
+    visibility: str = "open"
+
+
+def _samples() -> Iterator[Sample]:
+    walks = (
+        ("open-sky", "static", 52.10, 5.18), ("urban", "pedestrian", 52.37, 4.89), ("forest", "pedestrian", 52.08, 5.83),
+        ("urban-canyon", "road", 51.92, 4.48), ("water", "marine", 51.98, 4.05),
+    )  # fmt: skip
+    devices: tuple[tuple[str, str, Literal["nmea", "gpx"]], ...] = (
+        ("Phone A", "phone", "nmea"), ("Phone B", "phone", "nmea"), ("Handheld", "handheld", "gpx"),
+    )  # fmt: skip
+    for number, (name, device_class, format) in enumerate(devices):
+        for day, (environment, motion, lat_deg, lon_deg) in enumerate(walks):
+            scenario = {
+                "position": Point(lat_deg + 0.004 * number, lon_deg, 50), "environment": environment, "motion": motion,
+                "start": f"2024-03-{11 + day}T{9 + 3 * number:02}:00:00", "duration_s": 900, "interval_s": 1,
+                "raw": False, "noise": 1 + 0.3 * number,
+            }  # fmt: skip
+            yield Sample(name, device_class, format, scenario, "obscured" if environment == "forest" else "open")
+    stations = ((52.0, 4.4), (52.7, 5.0), (52.3, 6.1), (51.5, 5.6), (52.1, 5.3))
+    for number, (lat_deg, lon_deg) in enumerate(stations, 1):
+        scenario = {"position": Point(lat_deg, lon_deg, 50), "duration_s": 3 * 3600, "marker": f"SIM{number}"}
+        yield Sample(f"Station {number}", "geodetic", "rinex", scenario)
+
+
+def load_demo() -> None:
+    """Adds only the samples that have never been sent, so a second start costs nothing."""
+    from gnss_processing.simulation import files, simulate
+
+    user, new = User.objects.get_or_create(username=USER_NAME, defaults={"credit_name": "The GNSS Commons simulator"})
+    if new:
+        user.set_unusable_password()
+        user.save()
+    sent = set(user.uploads.values_list("name", flat=True))
+    for number, sample in enumerate(_samples(), 1):
+        if (name := f"simulated-{number:02}.{sample.format}") in sent:
+            continue
+        device = user.devices.filter(name=sample.device).first() or register_device(
+            user, name=sample.device, device_class=sample.device_class, make="Simulated", model=sample.device
+        )
+        simulation = simulate(seed=number, **sample.scenario)
+        written = files(simulation, sample.format)
+        receive(
+            device,
+            io.BytesIO(written.log),
+            name,
+            truth="" if written.track else str(simulation.truth),
+            truth_file=io.BytesIO(written.track) if written.track else None,
+            products=[io.BytesIO(written.navigation)] if sample.format == "rinex" else [],
+            environment=simulation.scenario.environment,
+            motion=simulation.scenario.motion,
+            visibility=sample.visibility,
+        )
