@@ -14,6 +14,8 @@ from gnss_processing.core.table import Table, column, satellite_column, signal_c
 FIX_KINDS = ("unknown", "autonomous", "sbas", "differential", "rtk-float", "rtk-fixed", "ppp", "dead-reckoning")
 LOST_LOCK = 1  # bits of `Observations.lli`, as in RINEX
 HALF_CYCLE_UNRESOLVED = 2
+SIMULATED_MARK = "SIMULATED BY GNSS COMMONS"  # writers put it in a comment, and readers look for it
+RADIUS_68_PER_SIGMA = 1.5096  # of a circular normal distribution: sqrt(-2 ln 0.32)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,9 @@ import math
 import re
 from dataclasses import dataclass
 
-from gnss_processing.core.log import Receiver
+from gnss_processing.core.log import SIMULATED_MARK, Receiver
 from gnss_processing.core.signals import GLONASS, SYSTEM_LETTERS
 from gnss_processing.readers.text import decode, label
-
-SIMULATED_COMMENT = "SIMULATED BY GNSS COMMONS"
 
 _LABEL = re.compile(
     r"COMMENT\s*$|RINEX VERSION ?/ ?TYPE|PGM ?/ ?RUN BY ?/ ?DATE|MARKER NAME|REC # ?/ ?TYPE ?/ ?VERS|ANT # ?/ ?TYPE"
@@ -79,7 +77,7 @@ def read_header(lines: list[bytes]) -> Header:
             for slot, channel in re.findall(r"R ?(\d\d?) +([-+]?\d)\b", slots)
             if -7 <= int(channel) <= 6
         },
-        any(SIMULATED_COMMENT in comment for comment in records.get("COMMENT", [])),
+        any(SIMULATED_MARK in comment for comment in records.get("COMMENT", [])),
         malformed or not stated or "ENDOFHEADER" not in records,
     )
 
