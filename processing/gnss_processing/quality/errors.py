@@ -59,7 +59,7 @@ def measure_errors(positions: Positions, options: Options, *, series: bool = Tru
 def offsets_m(
     fixes: Positions, lat_deg: ArrayLike, lon_deg: ArrayLike, height_m: ArrayLike
 ) -> tuple[Floats, Floats, Floats]:
-    """East, north and up from the given places to the fixes. Up is the difference of heights, so either may lack one."""
+    """East, north and up from the given places to the fixes. Up is the difference of the heights, if both have one."""
     level_m = np.nan_to_num(height_m)
     chord_m = ecef_from_geodetic(fixes.lat_deg, fixes.lon_deg, level_m) - ecef_from_geodetic(lat_deg, lon_deg, level_m)
     east_m, north_m, _ = enu_from_ecef(chord_m, lat_deg, lon_deg).T

@@ -86,8 +86,8 @@ def _slips_of_pairs(steps: Steps, residuals: list[Residuals]) -> Ints:
     found = [np.empty(0, np.intp)]
     if (steps.partner < 0).all():
         return found[0]
-    own_hz, other_hz, factor = steps.frequency_hz, steps.of_partner(steps.frequency_hz), steps.ionosphere_factor()
-    free_m = steps.phase_m - steps.of_partner(steps.phase_m)
+    own_hz, other_hz, factor = steps.frequency_hz, steps.of_partner(steps.frequency_hz), steps.ionosphere_factor
+    free_m = steps.geometry_free_m
     free_mps = free_m / steps.duration_s
     narrow_code_m = steps.code_m + (steps.of_partner(steps.code_m) - steps.code_m) * (other_hz / (own_hz + other_hz))
     wide_m = steps.phase_m + free_m * (other_hz / (own_hz - other_hz)) - narrow_code_m

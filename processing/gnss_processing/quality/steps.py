@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -64,6 +65,11 @@ class Steps:
         """The partner's value at each step; NaN without one."""
         return np.append(values, np.nan)[self.partner]
 
+    @cached_property
+    def geometry_free_m(self) -> Floats:
+        return self.phase_m - self.of_partner(self.phase_m)
+
+    @cached_property
     def ionosphere_factor(self) -> Floats:
         """The ionosphere's delay of each signal for a metre of its phase minus its partner's."""
         return 1 / ((self.frequency_hz / self.of_partner(self.frequency_hz)) ** 2 - 1)
