@@ -45,6 +45,8 @@ class KeplerEphemerides(Table):
     crs_m: Floats = column(float, "m", "Sine correction to the radius")
     cic_rad: Floats = column(float, "rad", "Cosine correction to the inclination")
     cis_rad: Floats = column(float, "rad", "Sine correction to the inclination")
+    a_dot_mps: Floats = column(float, "m/s", "Rate of the semi-major axis, in the CNAV family of messages")
+    delta_n_dot_rad_s2: Floats = column(float, "rad/s2", "Rate of the mean motion, in the CNAV family of messages")
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""How far positions can be trusted: protection levels, and an emulated SBAS."""
