@@ -31,7 +31,7 @@ def line(x: Floats, y: Floats, *, break_at_gaps: bool) -> str:
     if not len(x):
         return ""
     steps = np.diff(x)
-    gap = max(5 * float(np.median(steps)), 2 / _COLUMNS) if break_at_gaps and len(steps) else np.inf
+    gap = max(5 * float(np.median(steps)), 2 / _COLUMNS) if break_at_gaps and len(steps) > 1 else np.inf
     starts = np.append(True, steps > gap)
     if len(x) > 2 * _COLUMNS:
         first = np.flatnonzero(starts | np.append(True, np.diff(np.floor(x * _COLUMNS)) != 0))
@@ -86,3 +86,8 @@ def track_rows(x: Floats, y: Floats, starts: Bools) -> Ints:
 def track(x: Floats, y: Floats, starts: Bools) -> str:
     rows = track_rows(x, y, starts)
     return _polyline(x[rows], y[rows], starts[rows])
+
+
+def boxes(left: Floats, bottom: Floats, right: Floats, top: Floats) -> str:
+    corners = zip(*_units(left, bottom), *_units(right, top), strict=True)
+    return "".join(f"M{x0} {y0}H{x1}V{y1}H{x0}z" for x0, y0, x1, y1 in corners)

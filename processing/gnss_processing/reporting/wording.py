@@ -3,6 +3,13 @@
 import math
 
 SOURCE_NAMES = {"receiver": "Device", "spp": "Single point", "smoothed": "Smoothed", "fused": "Fused"}
+MODEL_NAMES = {
+    "none": "None",
+    "klobuchar": "Klobuchar",
+    "nequick": "NeQuick G",
+    "gim": "Global map",
+    "free": "Two frequencies",
+}
 SOURCE_PHRASES = {
     "receiver": "the device's own fixes",
     "spp": "the single-point fixes",
