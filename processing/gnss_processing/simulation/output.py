@@ -8,6 +8,11 @@ from typing import Literal
 from gnss_processing.core.log import Log
 from gnss_processing.simulation.navigation_file import navigation_file
 from gnss_processing.simulation.simulator import Simulation
+from gnss_processing.writers.gpx import write_gpx
+from gnss_processing.writers.nmea import write_nmea
+from gnss_processing.writers.rinex import write_rinex
+
+_WRITERS = {"rinex": (write_rinex, "rnx"), "nmea": (write_nmea, "nmea"), "gpx": (write_gpx, "gpx")}
 
 
 @dataclass(frozen=True)
@@ -27,12 +32,7 @@ class SimulatedFiles:
 
 
 def files(simulation: Simulation, format: Literal["rinex", "nmea", "gpx"] = "rinex") -> SimulatedFiles:
-    from gnss_processing.writers.gpx import write_gpx
-    from gnss_processing.writers.nmea import write_nmea
-    from gnss_processing.writers.rinex import write_rinex
-
-    writers = {"rinex": (write_rinex, "rnx"), "nmea": (write_nmea, "nmea"), "gpx": (write_gpx, "gpx")}
-    write, suffix = writers[format]
+    write, suffix = _WRITERS[format]
     log, track = io.BytesIO(), io.BytesIO()
     write(simulation.log, log)
     if simulation.track.speed_mps.any():
