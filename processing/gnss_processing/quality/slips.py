@@ -22,6 +22,7 @@ from gnss_processing.quality.witnesses import (
     Witness,
     beyond_doppler_m,
     beyond_neighbours_m,
+    spikes_m,
     without_clock,
 )
 
@@ -31,6 +32,7 @@ IONOSPHERE_FREE_M = 0.06
 WIDE_LANE_CYCLES = 0.6
 # The smallest slip that hides from the geometry-free phase, 4 and 3 cycles, is about 0.8 m in the other two.
 HIDDEN_SLIP_M = 0.5
+ONE_CYCLE_M = 0.3  # a cycle on one carrier alone is at least this ionosphere-free, and 0.4 of it geometry-free
 LONE_SIGNAL_CYCLES = 0.7
 CODE_MINUS_PHASE_M = 15.0
 SUSPECTS_AT_ONCE = 100_000  # bounds the memory
@@ -99,19 +101,21 @@ def _slips_of_pairs(steps: Steps, residuals: list[Residuals]) -> Ints:
         )
         for each in residuals
     ]
-    calm = np.abs(np.diff(free_mps, prepend=np.nan)) * steps.duration_s < GEOMETRY_FREE_M / 2
-    unwatched = np.logical_and.reduce(
-        [~(each.spread_m < HIDDEN_SLIP_M / 4)[steps.grid.epoch] | np.isnan(each.values_m) for each in clean]
+    change_m, spike_m = np.diff(free_mps, prepend=np.nan) * steps.duration_s, spikes_m(free_mps, steps.duration_s)
+    watched = np.logical_or.reduce(
+        [(each.spread_m < HIDDEN_SLIP_M / 4)[steps.grid.epoch] & ~np.isnan(each.values_m) for each in clean]
     )
-    suspect = ~(calm & np.roll(calm, -1)) | _stands_out(steps, clean, HIDDEN_SLIP_M)
-    suspect |= unwatched & (np.abs(wide_m) > 2 * HIDDEN_SLIP_M)
+    # Under scintillation nearly every step is a spike, and the ionosphere-free phase clears most of them cheaply.
+    cleared = np.logical_or.reduce([np.abs(each.values_m) < IONOSPHERE_FREE_M / 2 for each in clean])
+    suspect = (np.abs(spike_m) > GEOMETRY_FREE_M) & ~(cleared & ~(np.abs(wide_m) > HIDDEN_SLIP_M))
+    suspect |= _stands_out(steps, clean, ONE_CYCLE_M) | (~watched & (np.abs(wide_m) > 2 * HIDDEN_SLIP_M))
     suspect &= steps.partner >= 0
     vouched_for = np.zeros(len(suspect), bool)
-    vouched_for[steps.partner[~suspect & (steps.partner >= 0)]] = True
+    vouched_for[steps.partner[~suspect & watched & (steps.partner >= 0)]] = True
 
     for batch, around in _batches(steps, np.flatnonzero(suspect & ~vouched_for)):
         slipped = _verdict(
-            around.spike(free_mps, steps.duration_s),
+            around.spike(spike_m, change_m),
             around.shift(wide_m),
             _sharpest(around, clean),
             own_hz[batch],
@@ -133,7 +137,10 @@ def _verdict(free: Witness, wide: Witness, clean: Witness, own_hz: Floats, other
     return (
         (votes >= 2)
         | (free.sees(GEOMETRY_FREE_M, 6) & ~clean.rules_out(equal_slip_m))
-        | (clean.sees(HIDDEN_SLIP_M, 8) & ~wide.rules_out(clean.jump_m))
+        | (
+            clean.sees(np.where(free.rules_out(0.4 * clean.jump_m), HIDDEN_SLIP_M, ONE_CYCLE_M), 8)
+            & ~wide.rules_out(clean.jump_m)
+        )
         | (wide.sees(2 * HIDDEN_SLIP_M, 6) & (np.abs(wide.jump_m) < 4 * clean.sigma_m))
     )
 
@@ -157,5 +164,5 @@ def _slips_of_lone_signals(steps: Steps, residuals: list[Residuals]) -> Ints:
     for batch, around in _batches(steps, np.flatnonzero(suspect)):
         phase, code = _sharpest(around, residuals), around.shift(divergence_m)
         by_code = code.sees(CODE_MINUS_PHASE_M, 6) & (np.abs(code.jump_m) < 6 * phase.sigma_m)
-        found.append(batch[phase.sees(least_m[batch], 6) | by_code])
+        found.append(batch[phase.sees(least_m[batch], 5) | by_code])
     return np.concatenate(found)

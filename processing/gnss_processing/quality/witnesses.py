@@ -26,8 +26,9 @@ class Witness:
         return self.located & (np.abs(self.jump_m) > np.maximum(least_m, sigmas * self.sigma_m))
 
     def rules_out(self, expected_m: Floats) -> Bools:
-        """Whether it would have seen a jump of that size, and saw less than half of it."""
-        return (np.abs(expected_m) > 3 * self.sigma_m) & (np.abs(self.jump_m) < np.abs(expected_m) / 2)
+        """Whether what it saw is nearer to no jump than to the one expected, and well short of that."""
+        short_m = np.abs(expected_m - self.jump_m)
+        return (short_m > 2.5 * self.sigma_m) & (short_m > np.abs(self.jump_m))
 
     def or_sharper(self, other: "Witness") -> "Witness":
         mine = self.sigma_m <= other.sigma_m
@@ -65,12 +66,10 @@ class Surroundings:
     def _around(self, values: Floats) -> Floats:
         return np.where(self.foreign, np.nan, values[self.index])
 
-    def spike(self, rate_mps: Floats, duration_s: Floats) -> Witness:
-        """The step beyond the median of five. A slope of any steepness that lasts three epochs gives none."""
-        around = self._around(rate_mps) * duration_s[self.index[:, REACH], None]
-        near = around[:, REACH - 2 : REACH + 3]
-        jump_m = around[:, REACH] - row_medians(near, 3)
-        return _witness(jump_m, _noise(np.diff(around, axis=1)) / np.sqrt(2), np.ones(len(jump_m), bool))
+    def spike(self, spike_m: Floats, change_m: Floats) -> Witness:
+        """From the results of `spikes_m`, and each step minus the one before."""
+        jump_m = spike_m[self.index[:, REACH]]
+        return _witness(jump_m, _noise(self._around(change_m)) / np.sqrt(2), np.ones(len(jump_m), bool))
 
     def shift(self, steps_m: Floats) -> Witness:
         """The lesser of the step itself and the change of level across it, so that a lone outlier gives none."""
@@ -129,3 +128,20 @@ def beyond_doppler_m(steps: Steps, doppler_hz: Floats) -> Floats | None:
     rate_mps = -doppler_hz[steps.rows] * SPEED_OF_LIGHT_MPS / steps.frequency_hz
     residual_m = np.where(short, steps.phase_m - (rate_mps + np.roll(rate_mps, 1)) / 2 * steps.duration_s, np.nan)
     return None if np.isnan(residual_m).all() else residual_m
+
+
+def spikes_m(rate_mps: Floats, duration_s: Floats) -> Floats:
+    """How far each step lies beyond the median of the five around it; NaN with under two neighbours.
+
+    A slope of any steepness that lasts three epochs gives zero.
+    """
+    padded = np.pad(rate_mps.astype(np.float32), 2, constant_values=np.nan)
+    earlier, before, own, after, later = (padded[start : start + len(rate_mps)] for start in range(5))
+    before, after = np.where(np.isnan(before), after, before), np.where(np.isnan(after), before, after)
+    earlier, later = np.where(np.isnan(padded[1:-3]), np.nan, earlier), np.where(np.isnan(padded[3:-1]), np.nan, later)
+    # The two middle values of the four neighbours, or of as many as there are.
+    one = np.fmax(np.minimum(before, after), np.fmin(earlier, later))
+    other = np.fmin(np.maximum(before, after), np.fmax(earlier, later))
+    lone = np.isnan(earlier) & np.isnan(later) & (before == after)
+    low, high = np.minimum(one, other), np.maximum(one, other)
+    return np.where(lone, np.nan, own - np.clip(own, low, high)) * duration_s
