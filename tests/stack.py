@@ -1,15 +1,17 @@
 """The real product, run by its own command line on loopback, for tests and benchmarks."""
 
+import json
 import os
 import signal
 import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import psutil
+import psycopg2
 import requests
 
 COMMAND = (sys.executable, "-m", "gnss_commons")
@@ -36,6 +38,22 @@ def eventually(check, timeout_s=120, pause_s=0.1):
                 return value
         time.sleep(pause_s)
     raise TimeoutError(f"{check} stayed false for {timeout_s} s")
+
+
+@contextmanager
+def analyses_held(database_url):
+    """Every analysis that starts meanwhile stops half-way, at a table that only workers read."""
+    with closing(psycopg2.connect(database_url)) as connection:
+        connection.cursor().execute("LOCK TABLE products_product")
+        yield
+
+
+def ended(processes):
+    def running(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    return not any(map(running, processes))
 
 
 class Site:
@@ -123,6 +141,10 @@ class Stack(Site):
                 if all(word in " ".join(process.cmdline()) for word in words):
                     found.append(process)
         return found
+
+    def service(self, name):
+        """The address of the private DATABASE_URL or REDIS_URL."""
+        return json.loads((self.folder / "running.json").read_text())["environment"][name]
 
     def command(self, *words, check=True):
         command = [*COMMAND, *map(str, words), "--data", self.folder]

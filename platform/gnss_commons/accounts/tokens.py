@@ -46,12 +46,12 @@ class HashedTokenAuthentication(TokenAuthentication):
 class TokenAsPasswordAuthentication(BasicAuthentication):
     """For loggers that only know Basic authentication: any user name, and a token as the password."""
 
-    def authenticate_credentials(
+    def authenticate_credentials(  # type: ignore[override]
         self, userid: str, password: str, request: Request | None = None
     ) -> tuple[User, Token]:
         return _recognise(password)
 
 
 class HashedTokenScheme(TokenScheme):
-    target_class = HashedTokenAuthentication
+    target_class = f"{__name__}.HashedTokenAuthentication"
     priority = 1

@@ -1,7 +1,7 @@
 """gnss-commons manage"""
 
 import argparse
-from contextlib import nullcontext
+from contextlib import ExitStack
 
 from gnss_commons.cli.django_setup import add_data_argument, migrate, start_django
 from gnss_commons.config import environment as env
@@ -23,7 +23,8 @@ def run(args: argparse.Namespace) -> int:
     folder = DataFolder(found.data or args.data)
     outside = env.text("DATABASE_URL") and env.text("REDIS_URL")
     serverless = outside or not words or words[0] in _NEED_NO_SERVERS or "--help" in words
-    with nullcontext([]) if serverless else folder.servers(join=True) as started:
+    with ExitStack() as stack:
+        started = [] if serverless else stack.enter_context(folder.servers(join=True))
         start_django()
         from django.core.management import execute_from_command_line
 

@@ -35,7 +35,7 @@ class Sender:
         self._session.headers["Tus-Resumable"] = "1.0.0"
 
     def send(self, path: Path, fields: dict[str, str], progress: Callable[[int, int], None]) -> str:
-        """Returns what became of the file, ending in its upload's id. What a logger appends meanwhile waits its turn."""
+        """Returns what became of the file, ending in its upload's id. What is appended meanwhile is left."""
         with path.open("rb") as file:
             sha256, size = hashlib.file_digest(file, "sha256").hexdigest(), file.tell()
             name = path.name.encode(errors="replace").decode()

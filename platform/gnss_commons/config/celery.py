@@ -2,6 +2,7 @@
 
 import os
 import resource
+from importlib import import_module
 from typing import Any
 
 from celery import signals
@@ -22,10 +23,16 @@ def keep_django_logging(**_: Any) -> None:
     """Having a receiver stops Celery from setting up logging its own way."""
 
 
+@signals.worker_init.connect
+def load_the_science(**_: Any) -> None:
+    """Once, before the worker's processes are forked, so that neither a first log nor a replaced process waits."""
+    import_module("gnss_commons.uploads.processing")
+
+
 @signals.worker_process_init.connect
 def limit_memory(**_: Any) -> None:
     """Make a job that outgrows its share raise MemoryError, before the kernel picks some process to kill."""
-    _, hard = resource.getrlimit(resource.RLIMIT_DATA)
+    hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
     if hard == resource.RLIM_INFINITY or hard > settings.JOB_MEMORY_BYTES:
         resource.setrlimit(resource.RLIMIT_DATA, (settings.JOB_MEMORY_BYTES, hard))
 

@@ -78,7 +78,17 @@ def _create_cluster(folder: Path) -> None:
     new = folder.with_suffix(".new")
     shutil.rmtree(new, ignore_errors=True)
     with _reachable(new) as (path, options):
-        command = [programs_folder() / "initdb", "-D", path, "-U", NAME, "--auth=trust", "-E", "UTF8", "--locale=C"]
+        command = [
+            str(programs_folder() / "initdb"),
+            "-D",
+            path,
+            "-U",
+            NAME,
+            "--auth=trust",
+            "-E",
+            "UTF8",
+            "--locale=C",
+        ]
         done = subprocess.run(command, capture_output=True, text=True, check=False, env=_environment(), **options)
     if done.returncode:
         raise StartError(f"PostgreSQL could not make its files in {folder}: {done.stderr.strip()}")
@@ -126,10 +136,10 @@ def private_postgres(folder: Path, sockets: Path, log: Path, *tuning: str) -> It
         _create_cluster(folder)
     programs = programs_folder((folder / "PG_VERSION").read_text().strip())
     _hand_over(socket_folder := sockets / "postgres")
-    values = ("listen_addresses=", f"unix_socket_directories={socket_folder}", f"cluster_name={NAME}", "jit=off")
+    values = ["listen_addresses=", f"unix_socket_directories={socket_folder}", f"cluster_name={NAME}", "jit=off"]
     values += ("shared_buffers=512MB", "work_mem=32MB", "random_page_cost=1.1", *tuning)
     with _reachable(folder) as (path, options):
-        command = [programs / "postgres", "-D", path, *(f"--{value}" for value in values)]
+        command = [str(programs / "postgres"), "-D", path, *(f"--{value}" for value in values)]
         server = Server("database", command, log, signal.SIGINT, signal.SIGQUIT, 30, options | {"env": _environment()})
         server.folder = folder
         try:

@@ -36,7 +36,7 @@ def send_ticket(lane: str) -> None:
 
 
 def tickets_waiting(lane: str) -> int:
-    return int(connection().llen(lane))  # type: ignore[arg-type]
+    return int(connection().llen(lane))
 
 
 def note_worker(name: str) -> None:
@@ -48,4 +48,4 @@ def note_worker(name: str) -> None:
 
 
 def workers_alive() -> int:
-    return int(connection().zcount(_WORKERS_KEY, time.time() - _SILENCE_S, "+inf"))  # type: ignore[arg-type]
+    return int(connection().zcount(_WORKERS_KEY, time.time() - _SILENCE_S, "+inf"))

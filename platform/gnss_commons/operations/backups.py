@@ -69,7 +69,7 @@ def _dump(target: Path) -> list[Blob]:
 
 
 def restore(folder: Path, progress: Progress) -> None:
-    """Fill an empty database and its store, and migrate. The database comes last, so a broken-off run can be repeated."""
+    """Fill an empty database and its store, and migrate. The database comes last, so a run can be repeated."""
     try:
         version = json.loads((folder / "backup.json").read_text())["format_version"]
     except (OSError, ValueError, KeyError):

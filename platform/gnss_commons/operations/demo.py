@@ -1,4 +1,4 @@
-"""Simulated uploads for `up --demo`. They take the way of any other upload, and their files say that they are simulated."""
+"""Simulated uploads for `up --demo`. They take the way of any other upload; their files mark them as simulated."""
 
 import io
 from collections.abc import Iterator
@@ -24,7 +24,8 @@ class Sample:
 
 def _samples() -> Iterator[Sample]:
     walks = (
-        ("open-sky", "static", 52.10, 5.18), ("urban", "pedestrian", 52.37, 4.89), ("forest", "pedestrian", 52.08, 5.83),
+        ("open-sky", "static", 52.10, 5.18), ("urban", "pedestrian", 52.37, 4.89),
+        ("forest", "pedestrian", 52.08, 5.83),
         ("urban-canyon", "road", 51.92, 4.48), ("water", "marine", 51.98, 4.05),
     )  # fmt: skip
     devices: tuple[tuple[str, str, Literal["nmea", "gpx"]], ...] = (

@@ -1,3 +1,7 @@
-from django.urls import URLPattern, URLResolver
+from rest_framework.routers import SimpleRouter
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from gnss_commons.products.api import ProductViewSet
+
+router = SimpleRouter()
+router.register("api/v1/products", ProductViewSet, "api-product")
+urlpatterns = router.urls

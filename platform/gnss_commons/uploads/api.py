@@ -51,7 +51,7 @@ class UploadViewSet(viewsets.ReadOnlyModelViewSet):
 
     queryset = Upload.objects.none()
     permission_classes = (IsVolunteer,)
-    content_negotiation_class = WhateverIsAccepted  # type: ignore[assignment]
+    content_negotiation_class = WhateverIsAccepted
     device_token_actions = ("create", "gpslogger", "list", "retrieve")
     filterset_fields = ("status", "sha256")
     lookup_value_regex = "[0-9a-fA-F-]{36}"

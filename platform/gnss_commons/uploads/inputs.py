@@ -9,7 +9,7 @@ from gnss_commons.uploads.models import Upload, UploadFile
 from gnss_processing.core.flags import Flag, UnreadableFile
 from gnss_processing.core.log import Fixes, Log
 from gnss_processing.core.options import Options
-from gnss_processing.core.time import gps_from_utc
+from gnss_processing.core.time import gps_from_datetime
 from gnss_processing.products import Products
 from gnss_processing.readers import read_log, read_track
 
@@ -43,7 +43,7 @@ def load_inputs(upload: Upload) -> Inputs:
         truth_track=_track(upload, log),
         environment=upload.environment,
         motion=upload.motion,
-        received_ns=int(gps_from_utc(upload.created.replace(tzinfo=None))),
+        received_ns=gps_from_datetime(upload.created),
     )
     needs.ask_for(days.kinds_for(log), days.stretches_ns(log))
     shared = shared_products(upload, log)

@@ -76,7 +76,7 @@ def _read_part(request: Request, part: IO[bytes], room: int) -> int:
 @extend_schema(exclude=True)  # tus.io specifies these routes
 class TusView(APIView):
     permission_classes = (IsVolunteer,)
-    content_negotiation_class = WhateverIsAccepted  # type: ignore[assignment]
+    content_negotiation_class = WhateverIsAccepted
     throttle_classes = ()
     device_token_actions = ("post", "head", "patch", "delete")
 
@@ -93,7 +93,7 @@ class TusView(APIView):
             if request.headers.get("Tus-Resumable") != VERSION:
                 raise WrongVersion
 
-    def options(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+    def options(self, request: Any, *args: Any, **kwargs: Any) -> Response:
         headers = {"Tus-Extension": "creation,termination,expiration", "Tus-Max-Size": str(settings.MAX_UPLOAD_BYTES)}
         return Response(status=204, headers=headers)
 

@@ -14,7 +14,7 @@ from gnss_commons.uploads.inputs import load_inputs
 from gnss_commons.uploads.models import Status, Upload
 from gnss_commons.uploads.processing import LONGEST_WAIT
 from gnss_processing.core.arrays import Json
-from gnss_processing.core.time import gps_from_utc
+from gnss_processing.core.time import gps_from_datetime
 
 _ANALYSED = (Status.PUBLISHED, Status.IN_REVIEW, Status.WAITING)
 _GATHERING = dt.timedelta(seconds=20)  # a day's products arrive together, and one more analysis does for them all
@@ -60,7 +60,7 @@ def follow_products(arrival: str) -> None:
 
 def _span_ns(upload: Upload) -> tuple[int, int]:
     assert upload.start and upload.end
-    return int(gps_from_utc(upload.start.replace(tzinfo=None))), int(gps_from_utc(upload.end.replace(tzinfo=None)))
+    return gps_from_datetime(upload.start), gps_from_datetime(upload.end)
 
 
 def _shared_hashes(upload: Upload, kind: str) -> set[str]:

@@ -61,3 +61,8 @@ def utc_datetime(time_ns: int) -> dt.datetime:
 def utc_text(time_ns: int) -> str:
     """One GPS time as ISO 8601 UTC, such as 2015-03-16T23:59:44Z."""
     return utc_datetime(time_ns).isoformat().replace("+00:00", "Z")
+
+
+def gps_from_datetime(moment: dt.datetime) -> int:
+    """Nanoseconds of GPS time from one aware datetime."""
+    return int(gps_from_utc(np.datetime64(moment.astimezone(dt.UTC).replace(tzinfo=None))))

@@ -1,0 +1,42 @@
+import socket
+import subprocess
+
+import psutil
+
+from tests.stack import COMMAND, Stack, clean_environment, ended, eventually, free_port
+
+
+def up(folder, port, **environment):
+    command = [*COMMAND, "up", "--offline", "--data", folder, "--port", str(port)]
+    return subprocess.run(command, env=clean_environment(**environment), capture_output=True, text=True, check=False)
+
+
+def test_the_demo_is_published_as_simulated_and_a_stop_leaves_nothing_behind(tmp_path):
+    with Stack(tmp_path / "a folder with spaces", "--demo") as site:
+        eventually(
+            lambda: all(
+                f'gnss_uploads{{status="{status}"}} 0.0' in site.request("GET", "/metrics").text
+                for status in ("queued", "processing")
+            ),
+            300,
+        )
+        datasets = site.get("/api/v1/datasets/")["results"]
+        assert len(datasets) == 20
+        assert all(dataset["simulated"] for dataset in datasets)
+        processes = site.processes()
+        listening = [c.laddr.ip for p in processes for c in p.net_connections() if c.status == psutil.CONN_LISTEN]
+        assert set(listening) == {"127.0.0.1"}
+        assert "already running" in up(site.folder, free_port()).stderr
+    assert site.process.returncode == 0
+    assert ended(processes)
+
+
+def test_a_taken_port_says_what_to_do(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        done = up(tmp_path, taken.getsockname()[1])
+    assert (done.returncode, "Choose another with --port" in done.stderr) == (1, True)
+
+
+def test_a_missing_program_says_what_to_install(tmp_path):
+    done = up(tmp_path, free_port(), PATH=str(tmp_path))
+    assert (done.returncode, "apt-get install redis-server" in done.stderr) == (1, True)
