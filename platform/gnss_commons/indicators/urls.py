@@ -1,3 +1,14 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import path
+from rest_framework.routers import SimpleRouter
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from gnss_commons.indicators import api
+
+router = SimpleRouter()
+router.register("api/v1/use-cases", api.UseCases, "api-use-case")
+
+urlpatterns = [
+    path("api/v1/indicators/", api.Indicators.as_view(), name="api-indicators"),
+    path("api/v1/indicators/corrections/", api.Corrections.as_view(), name="api-corrections"),
+    path("api/v1/indicators/tiles/<int:z>/<int:x>/<int:y>.mvt", api.Tile.as_view(), name="api-tile"),
+    *router.urls,
+]

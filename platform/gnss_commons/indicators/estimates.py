@@ -1,0 +1,164 @@
+"""Figures for groups of uploads, with 95 % intervals.
+
+Epochs of one upload are correlated, and so are uploads of one device. The intervals therefore come from a jackknife
+that leaves out one whole device at a time or, in a group of fewer than `LEAST_DEVICES`, one whole upload.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betaincinv, stdtrit
+
+from gnss_commons.indicators import kernels
+from gnss_commons.indicators.histograms import WHOLE
+from gnss_commons.indicators.metrics import Metric
+from gnss_commons.indicators.selection import Selection, renumber
+from gnss_processing.core.arrays import Bools, Floats, Ints
+
+LEAST_DEVICES = 3
+_TAIL = 0.025
+_INDEPENDENT_S = 60  # a log holds at most one independent trial of its availability in this time
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Arrays with a row for each group. The bounds are NaN for a group of one upload."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+
+
+def student_factor(units: ArrayLike) -> Floats:
+    """Half a 95 % interval in standard errors, for an effective number of units."""
+    return stdtrit(np.maximum(np.subtract(units, 1), 1), 1 - _TAIL)
+
+
+class Sample:
+    """One metric's histograms in a selection, weighted so that each group's weights add up to 1."""
+
+    def __init__(self, selection: Selection, metric: Metric) -> None:
+        self.selection, self.metric, self.groups = selection, metric, selection.groups
+        self.records = selection.held.histograms[metric]
+        device = selection.device[self.records["slice"]]
+        self.rows = np.flatnonzero(device >= 0)
+        self.slices, self._device = self.column("slice"), device[self.rows].astype(np.int64)
+        self.group = selection.device_group[self._device]
+
+        epochs = self.column("epochs").astype(float)
+        device_epochs = np.bincount(self._device, epochs, len(selection.device_group))
+        self.uploads_in: Bools = np.zeros(len(selection.upload_group), bool)
+        self.uploads_in[selection.upload[self.slices]] = True
+        self.uploads = np.bincount(selection.upload_group[self.uploads_in], minlength=self.groups)
+        self.devices = np.bincount(selection.device_group[device_epochs > 0], minlength=self.groups)
+        self.epochs = np.bincount(selection.device_group, device_epochs, self.groups)
+        by_device = device_epochs * self.devices[selection.device_group]
+        divisor = by_device if selection.weighting == "device" else self.epochs[selection.device_group]
+        self.weight = epochs / divisor[self._device]
+
+    def column(self, name: str) -> np.ndarray:
+        return self.records[name][self.rows]
+
+    def average(self, values: np.ndarray) -> Floats:
+        return np.bincount(self.group, self.weight * values, self.groups)
+
+    @cached_property
+    def _units(self) -> tuple[Ints, Ints, Floats, Ints]:
+        """What is left out in turn: each row's unit, each unit's group and weight, and each group's count of them."""
+        selection, unit = self.selection, self._device.copy()
+        few = np.flatnonzero((self.devices < LEAST_DEVICES)[self.group])
+        uploads, upload = renumber(selection.upload[self.slices[few]])
+        unit[few] = len(selection.device_group) + upload
+        present, unit = renumber(unit)
+        group = np.concatenate([selection.device_group, selection.upload_group[uploads]])[present]
+        return unit, group, np.bincount(unit, self.weight, len(group)), np.bincount(group, minlength=self.groups)
+
+    def _shifts(self, sums: Floats, share: Floats) -> Floats:
+        """How leaving out each unit changes its group's share, from the units' weighted sums of shares."""
+        _, group, weight, _ = self._units
+        return (weight * share[group] - sums) / np.maximum(1 - weight, 1e-12)
+
+    def _variance(self, shifts: Floats) -> Floats:
+        _, group, _, count = self._units
+        return np.bincount(group, shifts**2, self.groups) * (count - 1) / np.maximum(count, 1)
+
+    @cached_property
+    def _student(self) -> Floats:
+        """Student's factor, with the degrees of freedom that unequal weights leave; NaN for a single unit."""
+        _, group, weight, count = self._units
+        effective = 1 / np.maximum(np.bincount(group, weight**2, self.groups), 1e-12)
+        return np.where(count > 1, student_factor(effective), np.nan)
+
+    def share(self, values: Floats) -> Estimate:
+        """The pooled share, from each row's own, with Korn and Graubard's interval, which holds up near 1."""
+        share, slices = np.clip(self.average(values), 0, 1), self.selection.held.slices
+        variance = self._variance(self._shifts(np.bincount(self._units[0], self.weight * values), share))
+        spans_s = slices["end_s"][self.slices] - slices["start_s"][self.slices]
+        trials = np.minimum(1 + spans_s / _INDEPENDENT_S, self.column("epochs"))
+        most = 1 / np.maximum(self.average(self.weight / trials), 1e-12)
+        observed = np.divide(share * (1 - share), variance, out=most.copy(), where=variance > 1e-14)
+        size = np.clip(observed, 1, np.maximum(most, 1)) * (1.96 / self._student) ** 2
+        good, bad = np.maximum(size * share, 1e-9), np.maximum(size * (1 - share), 1e-9)
+        return Estimate(share, betaincinv(good, bad + 1, _TAIL), betaincinv(good + 1, bad, 1 - _TAIL))
+
+    def shares_up_to(self, last_bin: int) -> Floats:
+        """For each row, the share of its values in the bins up to the given one."""
+        shares, each = np.zeros((len(self.rows), 1)), np.arange(len(self.rows))
+        bins = np.full((self.groups, 1), float(last_bin))
+        self._sum_shares(np.ones(len(each)), each, bins, shares)
+        return shares[:, 0]
+
+    def _sum_shares(self, weight: Floats, unit: Ints, bins: Floats, out: Floats) -> None:
+        kernels.sum_shares(
+            self.records, self.selection.held.shares, self.rows, self.group, weight / WHOLE, unit, bins, out
+        )
+
+    @cached_property
+    def _cumulative(self) -> tuple[int, Floats]:
+        """The lowest bin, which is empty, and each group's cumulative shares from that bin on."""
+        first = self.column("first_bin").astype(np.int64)
+        low, stop = (int(first.min()) - 1, int((first + self.column("bins")).max())) if len(first) else (0, 1)
+        merged = np.zeros((2, self.groups, stop - low + 1))
+        kernels.merge(self.records, self.selection.held.shares, self.rows, self.group, self.weight / WHOLE, low, merged)
+        return low, merged[0] + np.cumsum(merged[1], axis=1)
+
+    @cached_property
+    def _ladder(self) -> Floats:
+        """All groups' cumulative shares in one rising array, two apart."""
+        return (self._cumulative[1] + 2 * np.arange(self.groups)[:, None]).ravel()
+
+    def _bins_at(self, group: Ints, share: Floats) -> Floats:
+        """Where the groups' cumulative shares reach the given ones, linear from the bin before."""
+        low, cumulative = self._cumulative
+        target = np.clip(share, 1e-7, 1 - 1e-7) + 2 * group - 1e-9
+        above = np.clip(np.searchsorted(self._ladder, target), 1, len(self._ladder) - 1)
+        upper, lower = self._ladder[above], self._ladder[above - 1]
+        return low + above - group * cumulative.shape[1] - (upper - target) / np.maximum(upper - lower, 1e-12)
+
+    def _values(self, bins: Floats) -> Floats:
+        assert self.metric.scale
+        return self.metric.scale.value_of(np.clip(np.ceil(bins), 0, self.metric.scale.bin_of(np.inf)))
+
+    def extremes(self) -> tuple[Floats, Floats]:
+        every = np.arange(self.groups)
+        return self._values(self._bins_at(every, np.zeros(1))), self._values(self._bins_at(every, np.ones(1)))
+
+    def percentiles(self, ranks: tuple[float, ...]) -> list[Estimate]:
+        """Each percentile of the merged histogram.
+
+        Leaving out a unit shifts the share of values under it, and the merged histogram turns that into a shift of
+        the percentile, in bins: so on a logarithmic scale where the metric has one.
+        """
+        unit, group, _, _ = self._units
+        every, shares = np.arange(self.groups), [np.full(self.groups, rank / 100) for rank in ranks]
+        bins = np.column_stack([self._bins_at(every, share) for share in shares])
+        sums = np.zeros((len(group), len(ranks)))
+        self._sum_shares(self.weight, unit, bins, sums)
+        estimates = []
+        for share, at, own_sums in zip(shares, bins.T, sums.T, strict=True):
+            without = self._bins_at(group, share[group] - self._shifts(own_sums, share))
+            reach = self._student * np.sqrt(self._variance(without - at[group]))
+            estimates.append(Estimate(self._values(at), self._values(at - reach), self._values(at + reach)))
+        return estimates

@@ -1,0 +1,46 @@
+"""The two loops over histograms' bins."""
+
+import numba
+import numpy as np
+
+from gnss_processing.core.arrays import Floats, Ints
+
+
+@numba.njit(cache=True, nogil=True)
+def merge(
+    records: np.ndarray, shares: np.ndarray, rows: Ints, group: Ints, weight: Floats, low: int, out: Floats
+) -> None:
+    """Add the rows' weighted cumulative shares to `out[0, group]`, whose first bin is `low`.
+
+    Past its last bin a row stays at its whole weight: that is entered once, in `out[1]`, for the caller to sum up.
+    """
+    for at in range(len(rows)):
+        record = records[rows[at]]
+        first, bins = record.first_bin - low, record.bins
+        source, target = shares[record.offset : record.offset + bins], out[0, group[at], first : first + bins]
+        for place in range(bins):
+            target[place] += weight[at] * source[place]
+        out[1, group[at], first + bins] += weight[at] * source[bins - 1]
+
+
+@numba.njit(cache=True, nogil=True)
+def sum_shares(
+    records: np.ndarray,
+    shares: np.ndarray,
+    rows: Ints,
+    group: Ints,
+    weight: Floats,
+    unit: Ints,
+    bins: Floats,
+    out: Floats,
+) -> None:
+    """Add to `out[unit, k]` each row's weighted cumulative share at `bins[group, k]`, linear between whole bins."""
+    for at in range(len(rows)):
+        record = records[rows[at]]
+        for k in range(bins.shape[1]):
+            place = min(bins[group[at], k] - record.first_bin, record.bins - 1.0)
+            if place > -1:
+                above = int(np.ceil(place))
+                upper = float(shares[record.offset + above])
+                lower = float(shares[record.offset + above - 1]) if above else 0.0
+                out[unit[at], k] += weight[at] * (upper - (above - place) * (upper - lower))
