@@ -1,8 +1,7 @@
-"""The platform under load, on loopback: python -m benchmarks.uploads [chaos] [throughput] [latency] [gigabyte] [costs]"""
+"""The platform under load: python -m benchmarks.uploads [chaos] [throughput] [latency] [gigabyte] [costs]"""
 
 import gzip
 import random
-import statistics
 import sys
 import tempfile
 import threading
@@ -112,9 +111,7 @@ def latency(folder: Path) -> None:
                 assert upload["status"] == "published", upload["reason"]
                 idle(site)
             size = f"{len(written.log) / 1e6:.0f} MB"
-            print(
-                f"An hour of a phone as {format}, {size}: first {times_s[0]:.1f} s, median {statistics.median(times_s):.1f} s"
-            )
+            print(f"An hour of a phone as {format}, {size}:", ", ".join(f"{time_s:.1f} s" for time_s in times_s))
 
 
 def idle(site: Stack) -> None:
@@ -149,7 +146,7 @@ def gigabyte(folder: Path) -> None:
         reports = (Path(f"/proc/{process.pid}/status").read_text() for process in web)
         peak_mb = sum(int(report.split("VmHWM:")[1].split()[0]) for report in reports) * 1024 / 1e6
         print(
-            f"1 GB upload: {answer.status_code} after {answer.elapsed.total_seconds():.0f} s, adding {peak_mb - before_mb:.0f} MB"
+            f"1 GB upload: {answer.status_code} after {answer.elapsed.seconds} s, adding {peak_mb - before_mb:.0f} MB"
         )
 
 
@@ -178,9 +175,7 @@ def costs(folder: Path) -> None:
             site.request("GET", upload["files"]["observations.parquet"], token).content
         )
         count = pq.read_metadata(table).num_rows
-    print(
-        f"{count:,} observations: {1e6 * cpu_s / count:.1f} µs of CPU and {(stored_bytes - empty_bytes) / count:.0f} bytes each"
-    )
+    print(f"{count:,} observations, each {1e6 * cpu_s / count:.1f} µs and {(stored_bytes - empty_bytes) / count:.0f} B")
 
 
 if __name__ == "__main__":

@@ -47,7 +47,9 @@ def test_a_simulated_log(stack, token, publish):
     logs = "".join(path.read_text() for path in (stack.folder / "logs").glob("*.log"))
     assert token not in logs
     lines = [json.loads(line) for line in logs.splitlines() if line.startswith("{")]
-    assert {"Received", "The upload is published"} <= {l["message"] for l in lines if l.get("upload") == dataset["id"]}
+    assert {"Received", "The upload is published"} <= {
+        line["message"] for line in lines if line.get("upload") == dataset["id"]
+    }
 
 
 @needs_data

@@ -4,12 +4,12 @@ import datetime as dt
 from collections.abc import Iterable
 
 from django.db.models import Exists, OuterRef, Q
-from gnss_processing.ionosphere.forecasts import Series, compare_series, sample_maps
 
 from gnss_commons.products import days, library
 from gnss_commons.products.models import Product
 from gnss_processing.core.arrays import Json
 from gnss_processing.core.time import utc_datetime
+from gnss_processing.ionosphere.forecasts import Series, compare_series, sample_maps
 
 
 def compare_maps(lat_deg: float, lon_deg: float, start: dt.date, end: dt.date) -> Json:

@@ -31,7 +31,7 @@ BIASES_HOLD_FOR = dt.timedelta(days=31)
 @lru_cache(maxsize=12)
 def contents(sha256: str, name: str) -> Products:
     """A stored product, parsed."""
-    return parsed(settings.DATA_FOLDER / "parsed", sha256, lambda: read_product(blobs.read(Blob(sha256)), name))
+    return parsed(settings.DATA_FOLDER / "parsed", sha256, name, lambda: read_product(blobs.read(Blob(sha256)), name))
 
 
 def merged(products: Iterable[Product]) -> Products:
@@ -52,7 +52,7 @@ def serving(dates: Collection[dt.date], kinds: Collection[str] | None = None) ->
 def add(data: bytes, name: str, products: Products, *, kind: str = "", url: str = "") -> Product:
     """Store a product that has been read. The same bytes give the same row."""
     blob = blobs.put(data)
-    parsed(settings.DATA_FOLDER / "parsed", blob.pk, lambda: products)
+    parsed(settings.DATA_FOLDER / "parsed", blob.pk, name, lambda: products)
     details = {
         "name": name[-255:],
         "kind": kind or _kind_of(products),

@@ -31,9 +31,10 @@ def write_whole(path: Path, data: bytes) -> None:
         partial.replace(path)
 
 
-def parsed(folder: Path, sha256: str, parse: Callable[[], Products]) -> Products:
+def parsed(folder: Path, sha256: str, name: str, parse: Callable[[], Products]) -> Products:
     """`folder` must be ours alone: loading a pickle runs whatever it says."""
-    path = folder / f"{sha256}-{_code_version()}.pickle"
+    key = hashlib.sha256(f"{sha256} {_code_version()} {name!r}".encode())  # reports show the name that was parsed
+    path = folder / f"{key.hexdigest()}.pickle"
     with suppress(OSError, EOFError, pickle.UnpicklingError):
         products = pickle.loads(path.read_bytes())
         path.touch()

@@ -39,7 +39,7 @@ class Shelf:
         if entry.sha256:
             with suppress(OSError, UnreadableFile):
                 file = self.folder / "files" / entry.sha256
-                return parsed(self.folder / "parsed", entry.sha256, lambda: read_product(file, entry.name))
+                return parsed(self.folder / "parsed", entry.sha256, entry.name, lambda: read_product(file, entry.name))
         return None
 
     def obtain(self, kind: str, wanted: list[dt.date]) -> tuple[list[Products], dict[dt.date, str]]:
@@ -67,7 +67,7 @@ class Shelf:
                 else:
                     final = new.final or (new.rank == 0 and days.today() - day > SETTLED_AFTER)
                     entry = Entry(new.name, hashlib.sha256(new.data).hexdigest(), new.rank, final, entry.asked_s)
-                    products = self._keep(entry.sha256, new.data, new.products)
+                    products = self._keep(entry, new.data, new.products)
                 with suppress(OSError):
                     write_whole(self._path(kind, day), json.dumps(asdict(entry)).encode())
             if products is None:
@@ -76,10 +76,10 @@ class Shelf:
                 found.append(products)
         return found, causes
 
-    def _keep(self, sha256: str, data: bytes, products: Products) -> Products:
+    def _keep(self, entry: Entry, data: bytes, products: Products) -> Products:
         with suppress(OSError):
-            write_whole(self.folder / "files" / sha256, data)
-        return parsed(self.folder / "parsed", sha256, lambda: products)
+            write_whole(self.folder / "files" / entry.sha256, data)
+        return parsed(self.folder / "parsed", entry.sha256, entry.name, lambda: products)
 
     def _path(self, kind: str, day: dt.date) -> Path:
         return self.folder / kind / f"{day}.json"
