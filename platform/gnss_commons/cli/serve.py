@@ -22,10 +22,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if missing := [name for name in ("DATABASE_URL", "REDIS_URL", "GNSS_SECRET_KEY") if not env.text(name)]:
         raise Refusal(f"Set {' and '.join(missing)}, the same for every server. `gnss-commons up` needs none of them.")
-    folder = DataFolder(args.data)
+    DataFolder(args.data)  # makes it, and names it in the environment
     command = {
         "web": roles.web_command(args.bind),
         "worker": roles.worker_command(args.lanes, args.processes),
-        "scheduler": roles.scheduler_command(folder.path),
+        "scheduler": roles.scheduler_command(),
     }[args.role]
     os.execv(command[0], command)

@@ -113,7 +113,7 @@ def _children(folder: DataFolder, port: int) -> list[Child]:
         "web server": roles.web_command(f"{_HOST}:{port}"),
         "quick worker": roles.worker_command("quick", quick_processes),
         "slow worker": roles.worker_command("slow", 1),
-        "scheduler": roles.scheduler_command(folder.path),
+        "scheduler": roles.scheduler_command(),
     }
     return [
         Child(name, command, folder.logs / f"{name.replace(' ', '-')}.log", options={"cwd": folder.logs},

@@ -2,7 +2,6 @@
 
 import os
 import sys
-from pathlib import Path
 
 from gnss_commons.config import environment as env
 
@@ -26,6 +25,6 @@ def worker_command(lanes: str, processes: int) -> list[str]:
     ]
 
 
-def scheduler_command(folder: Path) -> list[str]:
+def scheduler_command() -> list[str]:
     """It keeps no file of its own: the database knows when each recurring job last ran."""
-    return [*_CELERY, "beat", "--scheduler", "celery.beat.Scheduler", "--workdir", str(folder)]
+    return [*_CELERY, "beat", "--scheduler", "celery.beat.Scheduler"]

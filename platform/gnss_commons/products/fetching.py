@@ -1,6 +1,9 @@
 """Getting one kind of product for one day from the best server that has it. No Django."""
 
 import datetime as dt
+import gzip
+import io
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import PurePosixPath
@@ -14,6 +17,7 @@ from gnss_processing.core.time import HOUR_NS
 from gnss_processing.products import Products, read_product
 
 SETTLED_AFTER = dt.timedelta(days=30)  # by then every final product is out, and no file grows
+_LARGEST_UNPACKED_BYTES = 256 << 20
 _LOOK_BACK_RANK = 100  # a day's step back ranks below every row
 
 
@@ -61,6 +65,8 @@ def _candidates(kind: str, day: dt.date, servers: Servers) -> Iterator[tuple[int
 
 def _checked(data: bytes, name: str, kind: str, day: dt.date, *, whole_day: bool) -> Products:
     """Error pages, cut files and files of another day or kind all come with status 200 at times."""
+    if data.startswith(b"\x1f\x8b") and not _whole_gzip(data):  # the readers would keep what is left of it
+        raise UnreadableFile(f"{name} is cut short.")
     products = read_product(data, name)
     start_ns, end_ns = days.span_ns(day)
     hours = (
@@ -70,3 +76,11 @@ def _checked(data: bytes, name: str, kind: str, day: dt.date, *, whole_day: bool
     if not (all(hours) if whole_day else any(hours)):
         raise UnreadableFile(f"{name} holds no {kind} for {day}.")
     return products
+
+
+def _whole_gzip(data: bytes) -> bool:
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            return file.seek(_LARGEST_UNPACKED_BYTES) < _LARGEST_UNPACKED_BYTES
+    except (OSError, EOFError, zlib.error):
+        return False
