@@ -20,6 +20,8 @@ WINDOW_SAMPLES = 280  # the cost grows with the cube of this, and the result har
 MOST_ARCS = 1000  # that get their levelling refined; the longest come first
 FREE_BIAS_TECU = 3000.0
 PLASMASPHERE_SCALE, PLASMASPHERE_SIGMA = 1.0, 1.0
+HEAVY_TAILS = 1.5  # widens the formal deviations: the ionosphere is wilder than a Gaussian field
+UNMODELLED_TECU = 1.0  # what the fit can't see: the plasmasphere's true shape, and biases that drift
 _DOUBT_SIGMAS = 3.0
 
 
@@ -64,15 +66,17 @@ def calibrate(
 
     def total(places: Ints, known_tecu: Floats | float, extra_tecu: Floats | float = 0.0) -> Estimates:
         variance = covariance[places[:, :, None], places[:, None, :]].sum(axis=(1, 2))
-        return Estimates(known_tecu + values[places].sum(axis=1), np.hypot(np.sqrt(np.abs(variance)), extra_tecu))
+        sigma_tecu = np.hypot(HEAVY_TAILS * np.sqrt(np.abs(variance)), extra_tecu)
+        return Estimates(known_tecu + values[places].sum(axis=1), sigma_tecu)
 
     # Electron content is never negative: where the fit says so, the receiver's biases give way.
     offset = total(unknowns.places, expected_tecu, unknowns.local_sigma_tecu)
     sure = rows[offset.sigma_tecu[arc[rows]] <= 2 * np.median(offset.sigma_tecu[arc[rows]])]
     lift_tecu = max(0.0, -float(np.quantile((levelled_tecu[sure] - offset.value_tecu[arc[sure]]), 0.01)))
+    shared_tecu = float(np.hypot(UNMODELLED_TECU, lift_tecu / 2))
     return Calibration(
-        total(unknowns.places, expected_tecu - lift_tecu, np.hypot(unknowns.local_sigma_tecu, lift_tecu / 2)),
-        total(unknowns.places[:, :1], -lift_tecu, lift_tecu / 2),
+        total(unknowns.places, expected_tecu - lift_tecu, np.hypot(unknowns.local_sigma_tecu, shared_tecu)),
+        total(unknowns.places[:, :1], -lift_tecu, shared_tecu),
         total(unknowns.places[:, 1:2], expected_tecu),
     )
 

@@ -11,6 +11,7 @@ from gnss_processing.core.time import MINUTE_NS, SECOND_NS
 from gnss_processing.ionosphere.pairs import Slant
 
 ROT_LAG_MS = 30_000  # the index is defined on 30 s data; over one second it would measure the receiver's noise
+SHORTEST_LAG_MS = 10_000
 ROTI_WINDOW_MS = 300_000
 FEWEST_RATES = 3
 DISTURBED_TECU_MIN = 0.5
@@ -31,8 +32,8 @@ class Disturbance:
 def rates(slant: Slant) -> tuple[Floats, Floats]:
     """ROT and ROTI in TECU per minute, each from the time up to its row.
 
-    ROT spans 30 s, or one interval if that is longer, or the arc so far. ROTI takes only rates of the full span, and
-    needs them through half of its five minutes.
+    ROT spans 30 s, or one interval if that is longer, or the arc so far from 10 s on; a log with no arc that long gets
+    what it has. ROTI takes only rates of the full span, and needs them through half of its five minutes.
     """
     time_ms = (slant.time_ns - slant.time_ns.min()) // (SECOND_NS // 1000)
     key = time_ms + slant.arc * (time_ms.max() + 2 * ROTI_WINDOW_MS)
@@ -43,7 +44,9 @@ def rates(slant: Slant) -> tuple[Floats, Floats]:
     rot = (slant.phase_tecu - slant.phase_tecu[earlier]) / np.where(minutes > 0, minutes, np.nan)
 
     age_ms = time_ms - time_ms[arc_start]
-    full = (age_ms >= ROT_LAG_MS - _SLACK_MS) & np.isfinite(rot)
+    if (settled := age_ms >= SHORTEST_LAG_MS - _SLACK_MS).any():
+        rot[~settled] = np.nan
+    full = (age_ms >= ROT_LAG_MS - _SLACK_MS) & np.isfinite(rot) & ~slant.unresolved
     first = np.searchsorted(key, key - ROTI_WINDOW_MS + _SLACK_MS)
     count, total, squares = (_window_sums(np.where(full, rot**power, 0), first) for power in (0, 1, 2))
     count = np.where((count >= FEWEST_RATES) & (age_ms >= ROTI_WINDOW_MS / 2 - _SLACK_MS), count, np.nan)

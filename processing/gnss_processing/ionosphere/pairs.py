@@ -48,6 +48,7 @@ class Slant(Table):
     arc: Ints = column(np.int32, "", "Row in Arcs")
     phase_tecu: Floats = column(float, "TECU", "Precise, with an unknown constant for each arc")
     code_tecu: Floats = column(float, "TECU", "Noisy, and offset by the code biases")
+    unresolved: Bools = column(bool, "", "A carrier's half cycle is unresolved, so it may step unannounced")
 
 
 @dataclass(frozen=True)
@@ -142,4 +143,5 @@ class _Grid:
         starts = np.append(True, broken)
         kept = ~(starts & np.append(broken, True))  # one epoch of phase tells nothing
         arc = first_arc - 1 + np.cumsum(starts[kept], dtype=np.int32)
-        return Slant(time_ns[kept], arc, phase_tecu[kept], code_tecu[kept])
+        unresolved = self.half_cycle[pair.phases[0], epochs] | self.half_cycle[pair.phases[1], epochs]
+        return Slant(time_ns[kept], arc, phase_tecu[kept], code_tecu[kept], unresolved[kept] > 0)

@@ -19,12 +19,12 @@ from gnss_processing.products import Products
 SHORTEST_MINUTES = 30
 # A log is calibrated if its median uncertainty is within the first pair of limits, and a value is given if its own is
 # within the second: each is so many TECU or that share of the log's median VTEC, whichever is more.
-LOG_LIMITS = 4.0, 0.15
-VALUE_LIMITS = 8.0, 0.3
-# What the fit can't see: the plasmasphere's shape and drifting biases, and a shell that is at the wrong height.
-UNMODELLED_TECU = 1.0
-UNMODELLED_SHARE = 0.03
-MAPPING_SHARE = 0.04  # of VTEC, for each unit by which the mapping factor exceeds 1
+LOG_LIMITS = 5.0, 0.2
+VALUE_LIMITS = 6.0, 0.3
+LOWEST_TECU = -1.0  # a value under this is an arc's bad levelling, and isn't given
+HIGHEST_TECU = 300.0
+# The error of a thin shell, as shares of VTEC: at the zenith, and for each unit by which the mapping factor exceeds 1.
+SHELL_SHARE, MAPPING_SHARE = 0.03, 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,17 +94,18 @@ def _apply(tec: Tec, factor: Floats, calibration: Calibration) -> tuple[Tec, str
     stec_tecu = tec.relative_stec_tecu - calibration.offset.value_tecu[tec.arc]
     vtec_tecu = stec_tecu / factor
     fit_tecu = calibration.offset.sigma_tecu[tec.arc] / factor
-    share = UNMODELLED_SHARE + MAPPING_SHARE * (factor - 1)
-    sigma_tecu = np.sqrt(fit_tecu**2 + UNMODELLED_TECU**2 + (share * vtec_tecu) ** 2)
+    share = SHELL_SHARE + MAPPING_SHARE * (factor - 1)
+    sigma_tecu = np.hypot(fit_tecu, share * vtec_tecu)
 
     judged = (tec.elevation_deg >= MASK_DEG) & np.isfinite(sigma_tecu)
     usual_tecu, usual_sigma_tecu = np.median(vtec_tecu[judged]), np.median(sigma_tecu[judged])
-    usual_tecu = min(usual_tecu, 150.0)  # beyond what the ionosphere holds, a large value excuses nothing
+    if not LOWEST_TECU <= usual_tecu <= HIGHEST_TECU:
+        return tec, "The log's two frequencies give a VTEC that no ionosphere has, so it can't be calibrated."
     if usual_sigma_tecu > (limit_tecu := max(LOG_LIMITS[0], LOG_LIMITS[1] * usual_tecu)):
         return tec, (
             f"The log is too noisy or too short to calibrate: its VTEC would be uncertain by {usual_sigma_tecu:.1f} "
             f"TECU, and the limit is {limit_tecu:.1f}. A longer log from a still antenna under open sky does better."
         )
-    given = fit_tecu <= max(VALUE_LIMITS[0], VALUE_LIMITS[1] * usual_tecu)
+    given = (fit_tecu <= max(VALUE_LIMITS[0], VALUE_LIMITS[1] * usual_tecu)) & (vtec_tecu >= LOWEST_TECU)
     stec_tecu, vtec_tecu, sigma_tecu = (np.where(given, each, np.nan) for each in (stec_tecu, vtec_tecu, sigma_tecu))
     return replace(tec, stec_tecu=stec_tecu, vtec_tecu=vtec_tecu, sigma_tecu=sigma_tecu.astype(np.float32)), None
