@@ -70,7 +70,7 @@ def assess(
     quality: Json = {
         "duration_s": figure((epochs_ns[-1] - epochs_ns[0]) / SECOND_NS, 3) if len(epochs_ns) else 0.0,
         "motion": errors.motion and errors.motion.state,
-        "gaps": _gaps(epochs_ns),
+        "gaps": _gaps(epochs_ns) if has_fixed_rate(epochs_ns, raw=raw) else None,
         "clock_jumps": len(jumps_ns) if raw else None,
         "clock_resets": len(log.clock_resets_ns) if raw else None,
         "duty_cycled": len(woke_ns) > 0 if raw else None,
@@ -93,9 +93,7 @@ def assess(
     return Assessment(sections, tuple(_whole_log(flag, log) for check in CHECKS for flag in check(evidence)))
 
 
-def _gaps(epochs_ns: Ints) -> Json | None:
-    if not has_fixed_rate(epochs_ns):
-        return None
+def _gaps(epochs_ns: Ints) -> Json:
     lost_s = missing_epochs(epochs_ns) * local_intervals_s(epochs_ns)
     return {
         "count": int(np.count_nonzero(lost_s)),

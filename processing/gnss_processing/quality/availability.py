@@ -10,6 +10,7 @@ from gnss_processing.quality.robust import figure
 from gnss_processing.quality.sampling import has_fixed_rate, local_intervals_s, missing_epochs, nominal_interval_ns
 
 PAUSE_S = 600.0  # a silence of the whole log for longer, and for ten intervals, is the logger switched off
+_UNKNOWN = dict.fromkeys(("expected", "fraction", "outages", "outage_total_s", "longest_outage_s"))
 
 
 def measure_availability(log: Log, by_source: dict[int, Positions]) -> Json:
@@ -21,7 +22,7 @@ def measure_availability(log: Log, by_source: dict[int, Positions]) -> Json:
         tried_ns = log.no_fix_ns if source == RECEIVER else log.epochs_ns
         if source == FUSED:
             tried_ns = fixes.time_ns
-        report[SOURCES[source]] = _describe(fixes, _merged(fixes.time_ns, tried_ns))
+        report[SOURCES[source]] = _describe(fixes, _merged(fixes.time_ns, tried_ns), raw=source != RECEIVER)
     return report
 
 
@@ -34,14 +35,14 @@ def _merged(fixed_ns: Ints, tried_ns: Ints) -> Ints:
     return np.union1d(fixed_ns, tried_ns[~solved])
 
 
-def _describe(fixes: Positions, epochs_ns: Ints) -> Json:
+def _describe(fixes: Positions, epochs_ns: Ints, *, raw: bool) -> Json:
     interval_ns = nominal_interval_ns(epochs_ns)
     kinds = np.bincount(fixes.kind, minlength=len(FIX_KINDS)).tolist()
     began_without = len(fixes) and epochs_ns[0] < fixes.time_ns[0]
     entry = {
         "fixes": len(fixes),
         "interval_s": None if interval_ns is None else interval_ns / SECOND_NS,
-        **_outages(np.isin(epochs_ns, fixes.time_ns), epochs_ns),
+        **(_outages(np.isin(epochs_ns, fixes.time_ns), epochs_ns) if has_fixed_rate(epochs_ns, raw=raw) else _UNKNOWN),
         "time_to_first_fix_s": figure((fixes.time_ns[0] - epochs_ns[0]) / SECOND_NS, 3) if began_without else None,
         "satellites": _spread(fixes.satellites, {"min": 0, "max": 100}),
         "hdop": _spread(fixes.hdop, {"p50": 50, "p95": 95, "max": 100}),
@@ -58,8 +59,6 @@ def _describe(fixes: Positions, epochs_ns: Ints) -> Json:
 
 def _outages(solved: Bools, epochs_ns: Ints) -> Json:
     """Count the epochs without a fix, the unrecorded ones too. The wait for the first fix is no outage."""
-    if not has_fixed_rate(epochs_ns):
-        return dict.fromkeys(("expected", "fraction", "outages", "outage_total_s", "longest_outage_s"))
     step_s, usual_s = np.diff(epochs_ns) / SECOND_NS, local_intervals_s(epochs_ns)
     pause = step_s > np.maximum(PAUSE_S, 10 * usual_s)
     unrecorded = np.append(np.where(pause, 0, missing_epochs(epochs_ns)), 0)

@@ -4,6 +4,7 @@ import numpy as np
 
 from gnss_processing.core.arrays import Floats, Json
 from gnss_processing.core.results import PositionErrors, Positions
+from gnss_processing.quality.resolution import held, rounding_m
 from gnss_processing.quality.robust import figure
 from gnss_processing.quality.series import AXES, LEAST_FIXES, describe_series
 
@@ -61,6 +62,8 @@ def describe_errors(errors: PositionErrors, fixes: Positions, reference: str, *,
         "sd_m": {axis: figure(each.std()) if len(each) else None for axis, each in zip(AXES, known_m, strict=True)},
         "cep_m": horizontal["p50"],
         "twice_drms_m": figure(2 * horizontal["rmse"], 6),
+        "rounded_to_m": figure(rounding_m(fixes), 3),
+        "held_share": figure(held(fixes).mean()),
         "honesty": claims if accuracy and any(claims.values()) else None,
         "series": describe_series(errors.time_ns, enu_m) if series else None,
     }
@@ -68,6 +71,7 @@ def describe_errors(errors: PositionErrors, fixes: Positions, reference: str, *,
     reasons = {
         "vertical_m": "The fixes or their reference have no heights.",
         "bias_m": no_truth,
+        "rounded_to_m": "The coordinates are finer than a decimetre.",
         "honesty": "The fixes claim no accuracy." if accuracy else no_truth,
         "series": f"It takes {LEAST_FIXES} fixes at a fixed rate, half of them present."
         if series

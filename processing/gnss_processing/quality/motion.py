@@ -16,6 +16,7 @@ MotionState: TypeAlias = Literal["still", "moving", "unclear"]
 WALKING_MPS = 0.7  # above the noise of a Doppler speed, below a stroll
 STILL_RADIUS_M = 15.0  # a still receiver's filtered fixes wander about this far under a fair sky
 MOVED_RADIUS_M = 150.0  # and seldom this far under the worst
+WALKED_RADIUS_M = 10.0  # enough to show a move, where a measured speed says so too
 LEAST_FIXES = 2
 
 
@@ -68,6 +69,8 @@ def judge_motion(by_source: dict[int, Positions]) -> Motion | None:
 
     speeds = (np.hypot(by_source[source].east_mps, by_source[source].north_mps) for source in fit)
     speed_mps = next((each for each in speeds if np.isfinite(each).mean() > 0.5), None)
+    if speed_mps is not None and radius_m < STILL_RADIUS_M and np.nanmedian(speed_mps) > STILL_RADIUS_M:
+        speed_mps = None  # nothing circles that fast: the speeds are faulty
     measured = speed_mps is not None
     if speed_mps is None:
         speed_mps = _speeds_from_track(time_s, track_m)
@@ -88,7 +91,7 @@ def _state(radius_m: float, noise_m: float, fast_mps: float, measured: bool) -> 
     if radius_m > MOVED_RADIUS_M and beyond_noise:
         return "moving"
     if fast_mps > WALKING_MPS and beyond_noise:
-        return "moving" if radius_m > (STILL_RADIUS_M if measured else 3 * STILL_RADIUS_M) else "unclear"
+        return "moving" if radius_m > (WALKED_RADIUS_M if measured else 3 * STILL_RADIUS_M) else "unclear"
     if measured:
         return "still" if fast_mps <= WALKING_MPS and radius_m < MOVED_RADIUS_M else "unclear"
     return "still" if radius_m < STILL_RADIUS_M or (not beyond_noise and radius_m < 3 * STILL_RADIUS_M) else "unclear"

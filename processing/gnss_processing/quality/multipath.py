@@ -3,7 +3,7 @@
 import numpy as np
 
 from gnss_processing.core.arrays import Bools, Floats, Ints
-from gnss_processing.quality.slips import Slips
+from gnss_processing.quality.slips import GROSS_M, Slips
 
 LEAST_ARC_EPOCHS = 10  # the mean of a shorter arc takes most of the multipath with it
 
@@ -17,6 +17,7 @@ def multipath_rms_m(slips: Slips, kind: Ints, kinds: int, counted: Bools) -> Flo
     slip, counted = slips.slip[steps.rows], counted[steps.rows]
     change_m = steps.code_m - steps.phase_m - 2 * steps.ionosphere_factor * steps.geometry_free_m
     linked = ~np.isnan(change_m) & ~slip & ~slip[steps.partner] & counted & np.roll(counted, 1)
+    linked &= np.abs(steps.geometry_free_m) < GROSS_M  # amid scintillation such a step may hide a slip
     if not linked.any():
         return np.full(kinds, np.nan)
     starts = np.flatnonzero(~linked)

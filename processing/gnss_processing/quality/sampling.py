@@ -7,7 +7,7 @@ from gnss_processing.core.time import SECOND_NS
 from gnss_processing.quality.robust import running_median
 
 GAP_INTERVALS = 1.5  # a step longer than this many intervals has lost an epoch
-REGULAR_SHARE = 0.6  # of steps, which must be within a quarter of the interval for a log to have a fixed rate
+REGULAR_SHARE = 0.75  # of steps, which must be within a fifth of the interval for a log to have a fixed rate
 
 
 def nominal_interval_ns(time_ns: Ints) -> int | None:
@@ -25,12 +25,12 @@ def local_intervals_s(time_ns: Ints) -> Floats:
     return running_median(np.diff(time_ns) / SECOND_NS, 15)
 
 
-def has_fixed_rate(time_ns: Ints) -> bool:
-    """False for a logger that writes a point only when it sees fit, as many handhelds and watches do."""
+def has_fixed_rate(time_ns: Ints, *, raw: bool = False) -> bool:
+    """False for a logger that writes a point only when it sees fit, as many handhelds do; never for `raw` epochs."""
     if len(time_ns) < 2:
         return False
     ratio = np.diff(time_ns) / SECOND_NS / local_intervals_s(time_ns)
-    return bool(np.mean(np.abs(ratio - 1) <= 0.25) >= REGULAR_SHARE)
+    return raw or bool(np.mean(np.abs(ratio - 1) < 0.2) >= REGULAR_SHARE)
 
 
 def missing_epochs(time_ns: Ints) -> Ints:

@@ -35,6 +35,8 @@ HIDDEN_SLIP_M = 0.5
 ONE_CYCLE_M = 0.3  # a cycle on one carrier alone is at least this ionosphere-free, and 0.4 of it geometry-free
 LONE_SIGNAL_CYCLES = 0.7
 CODE_MINUS_PHASE_M = 15.0
+GROSS_M, FASTEST_FRONT_MPS = 1.0, 0.15  # geometry-free; the second is about 85 TECU a minute
+GROSS_WIDE_LANE_M = 3.0
 SUSPECTS_AT_ONCE = 100_000  # bounds the memory
 
 
@@ -112,6 +114,11 @@ def _slips_of_pairs(steps: Steps, residuals: list[Residuals]) -> Ints:
     suspect &= steps.partner >= 0
     vouched_for = np.zeros(len(suspect), bool)
     vouched_for[steps.partner[~suspect & watched & (steps.partner >= 0)]] = True
+
+    # Where every step slips, none stands out from its neighbours.
+    large = np.flatnonzero((np.abs(free_m) > GROSS_M) & ~cleared & ~vouched_for)
+    too_fast = np.abs(free_m[large]) > GROSS_M + FASTEST_FRONT_MPS * steps.duration_s[large]
+    found.append(large[too_fast | (np.abs(wide_m[large]) > GROSS_WIDE_LANE_M)])
 
     for batch, around in _batches(steps, np.flatnonzero(suspect & ~vouched_for)):
         slipped = _verdict(

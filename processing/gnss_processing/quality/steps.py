@@ -12,9 +12,10 @@ from gnss_processing.core.log import HALF_CYCLE_UNRESOLVED, LOST_LOCK, Log
 from gnss_processing.core.signals import SATELLITE_LIMIT, frequency_hz
 from gnss_processing.core.time import SECOND_NS
 from gnss_processing.quality.robust import SIGMA_PER_MAD, row_medians
-from gnss_processing.quality.sampling import local_intervals_s
+from gnss_processing.quality.sampling import GAP_INTERVALS, local_intervals_s
 
 BRIDGED_INTERVALS = 3.5  # the tests reach across two missing epochs, and no more
+LONGEST_DOPPLER_STEP_S = 5.0  # beyond it two Doppler readings don't give the change of range to a cycle
 UPPER_BAND_HZ = 1.4e9  # a pair takes one signal from either side: closer carriers amplify noise beyond use
 CODE_JUMP_M = 5.0  # a step of code against phase, common to all satellites, from which it is put down to the clock
 LEAST_SATELLITES = 3  # for a median over satellites to stand for the receiver's clock
@@ -89,8 +90,8 @@ def take_steps(log: Log, glonass_channels: Mapping[int, int]) -> Steps:
     grid = Grid.of(epoch_numbers(observations.time_ns)[rows], satellite, len(log.epochs_ns))
 
     duration_s = np.diff(observations.time_ns[rows], prepend=0) / SECOND_NS
-    interval_s = np.append(np.inf, local_intervals_s(log.epochs_ns))
-    after_gap = follows & (duration_s > BRIDGED_INTERVALS * interval_s[grid.epoch])
+    interval_s = np.append(np.inf, local_intervals_s(log.epochs_ns))[grid.epoch]
+    after_gap = follows & (duration_s > BRIDGED_INTERVALS * interval_s)
     announced = follows & ((lli & LOST_LOCK | (lli ^ np.roll(lli, 1)) & HALF_CYCLE_UNRESOLVED) != 0)
     unlinked = ~follows | after_gap | announced
 
@@ -106,6 +107,12 @@ def take_steps(log: Log, glonass_channels: Mapping[int, int]) -> Steps:
 
     partner = _partners(grid, carrier_hz > UPPER_BAND_HZ, ~np.isnan(phase_m))
     partner[duration_s[partner] != duration_s] = -1
+    # Across a missing epoch, only a second frequency or a fresh Doppler shift could show a slip.
+    untestable = np.flatnonzero((duration_s > GAP_INTERVALS * interval_s) & (partner < 0))
+    untestable = untestable[
+        (duration_s[untestable] > LONGEST_DOPPLER_STEP_S) | np.isnan(observations.doppler_hz[rows[untestable]])
+    ]
+    after_gap[untestable] = True
     track = np.cumsum(~follows, dtype=np.int32)
     return Steps(
         rows, grid, track, carrier_hz, follows, after_gap, announced, duration_s, phase_m, code_m, partner, code_jump_m

@@ -7,12 +7,11 @@ import numpy as np
 from gnss_processing.core.arrays import Bools, Floats, Ints
 from gnss_processing.core.constants import SPEED_OF_LIGHT_MPS
 from gnss_processing.quality.robust import SIGMA_PER_MAD, row_medians
-from gnss_processing.quality.steps import Steps
+from gnss_processing.quality.steps import LONGEST_DOPPLER_STEP_S, Steps
 
 REACH = 12  # steps on either side from which the noise is judged
 LEAST_NEIGHBOURS = 4
 LEVEL_EPOCHS = 5  # on either side, whose medians give the step of a series as noisy as the code
-LONGEST_DOPPLER_STEP_S = 5.0  # beyond it two Doppler readings don't give the change of range to a cycle
 EVEN_WITHIN_S = 0.002  # steps count as equally long across a receiver's millisecond clock jump
 
 

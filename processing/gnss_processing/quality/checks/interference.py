@@ -6,14 +6,17 @@ import numpy as np
 
 from gnss_processing.core.arrays import Bools, Floats
 from gnss_processing.core.flags import Flag
+from gnss_processing.core.time import SECOND_NS
 from gnss_processing.quality.checks.evidence import Evidence, flag_at
 from gnss_processing.quality.reception import strongest_dbhz
 from gnss_processing.quality.robust import running_median
+from gnss_processing.quality.sampling import nominal_interval_ns
 from gnss_processing.quality.steps import UPPER_BAND_HZ
 
 FADE_DB = 6.0  # of the four strongest satellites, together with GAIN_DROP_DB
 GAIN_DROP_DB = 4.0
 LONE_FADE_DB = 10.0  # for a still receiver that doesn't log its gain
+LONE_FADE_NS = 20 * SECOND_NS  # longer than a hand takes to pick the device up
 USUAL_PERCENTILE = 80
 UNIFORM_SATELLITES = 6
 UNIFORM_SD_DB = 1.0
@@ -36,14 +39,15 @@ def check_jamming(evidence: Evidence) -> Iterator[Flag]:
     gains = gains.take((gains.frequency_hz > UPPER_BAND_HZ) & np.isfinite(gains.gain_db))
     if len(gains):
         drop_db = np.zeros(len(fade_db))
-        megahertz = np.rint(gains.frequency_hz / 10e6)
-        for band in (gains.take(megahertz == each) for each in np.unique(megahertz)):
+        tens_of_mhz = np.rint(gains.frequency_hz / 10e6)
+        for band in (gains.take(tens_of_mhz == each) for each in np.unique(tens_of_mhz)):
             gain_db = np.interp(reception.epochs_ns, band.time_ns, running_median(band.gain_db, 2))
             drop_db = np.fmax(drop_db, _below_usual_db(gain_db))
         jammed = _lasting(~(fade_db < FADE_DB) & (drop_db > GAIN_DROP_DB)) & ~np.isnan(fade_db).all()
         message = "All signals fade while the receiver turns its gain down, as under jamming."
     else:
         jammed = _lasting(fade_db > LONE_FADE_DB) & (motion is not None and motion.state == "still")
+        jammed &= jammed.sum() * (nominal_interval_ns(reception.epochs_ns) or 0) >= LONE_FADE_NS
         message = "All signals fade together although the receiver stands still: it was jammed, or covered."
     if jammed.any():
         advice = "Note any transmitter, charger or camera near the antenna. Such logs are valuable as they are."

@@ -11,6 +11,7 @@ from gnss_processing.quality.sampling import missing_epochs
 
 WEAK_DBHZ = 30.0  # for the four strongest satellites; a phone under an open sky reaches 38
 FREQUENT_SLIPS_PER_1000 = 50.0
+LEAST_SLIPS = 50
 
 
 def check_recording(evidence: Evidence) -> Iterator[Flag]:
@@ -58,7 +59,7 @@ def check_signals(evidence: Evidence) -> Iterator[Flag]:
         yield Flag("weak-signals", "info", message, "Hold the device clear of your body, with its antenna to the sky.")
     signals = [signal for system in evidence.quality["systems"].values() for signal in system["signals"].values()]
     slips, phases = (sum(signal[key] or 0 for signal in signals) for key in ("slips", "phases"))
-    if 1000 * slips > FREQUENT_SLIPS_PER_1000 * phases and not len(evidence.duty_cycled_ns):
+    if slips >= LEAST_SLIPS and 1000 * slips > FREQUENT_SLIPS_PER_1000 * phases and not len(evidence.duty_cycled_ns):
         message = (
             f"The carrier phase slips at {slips / phases:.0%} of its measurements, which limits smoothing and TEC."
         )
