@@ -4,6 +4,7 @@ import numpy as np
 
 from gnss_processing.core.analysis import ALGORITHM_VERSION, FORMAT_VERSION, Analysis
 from gnss_processing.core.arrays import Json
+from gnss_processing.core.flags import Flag
 from gnss_processing.core.log import Log, Observations
 from gnss_processing.core.options import Options
 from gnss_processing.core.results import CheckedObservations, Positions, Sky
@@ -11,10 +12,11 @@ from gnss_processing.core.signals import SYSTEM_LETTERS, system_of
 from gnss_processing.core.time import DAY_NS, SECOND_NS, utc_text
 from gnss_processing.fusion.fuse import fuse
 from gnss_processing.integrity.protection_report import describe_integrity
+from gnss_processing.ionosphere import measure_ionosphere, space_weather
 from gnss_processing.positioning import smooth, solve
 from gnss_processing.positioning.ranges import glonass_channels
 from gnss_processing.positioning.reported import receiver_positions, receiver_sky
-from gnss_processing.products import Products
+from gnss_processing.products import Products, Source
 from gnss_processing.quality.assessment import assess
 from gnss_processing.quality.errors import measure_errors
 from gnss_processing.quality.grades import grade
@@ -30,6 +32,7 @@ def analyse(log: Log, products: Products | None = None, options: Options | None 
     """A pure function of its arguments. What the products don't allow is left out, with a flag or a reason."""
     options = options or Options()
     products = (products or Products()).with_log(log)
+    epochs_ns, sources = log.epochs_ns, _sources_near(log, products)
     slips = find_slips(log, glonass_channels(log, products))
     columns = {name: getattr(log.observations, name) for name in Observations.columns()}
     observations = CheckedObservations(**columns, slip=slips.slip)
@@ -42,9 +45,10 @@ def analyse(log: Log, products: Products | None = None, options: Options | None 
     positions = Positions.concatenate([positions, fusion.positions])
     sky = _best_sky(log, solution.sky)
 
+    ionosphere = measure_ionosphere(log, observations, solution.rays, products)
     errors = measure_errors(positions, options)
     assessment = assess(log, options, products, positions, sky, slips, errors)
-    flags = [*log.notes, *solution.flags, *assessment.flags]
+    flags = [*log.notes, *solution.flags, *assessment.flags, *ionosphere.flags, *_product_flags(sources)]
     flags.sort(key=lambda flag: _SEVERITY_ORDER.index(flag.severity))
     report = {
         **_describe_log(log),
@@ -52,14 +56,17 @@ def analyse(log: Log, products: Products | None = None, options: Options | None 
         "flags": [flag.as_json() for flag in flags],
         **assessment.sections,
         "positioning": solution.report | {"smoothed": smoothed.report},
-        "integrity": describe_integrity(positions, errors.table, len(log.epochs_ns), options.alert_limits_m),
+        "integrity": describe_integrity(positions, errors.table, len(epochs_ns), options.alert_limits_m),
         "fusion": fusion.report,
-        "vtec_tecu": None,
+        "vtec_tecu": ionosphere.vtec_tecu,
+        "ionosphere": ionosphere.section,
+        "tec_biases": ionosphere.biases,
+        "space_weather": space_weather(products, int(epochs_ns[0]), int(epochs_ns[-1])) if len(epochs_ns) else None,
         "receiver": {name: getattr(log.receiver, name) or None for name in _RECEIVER_FACTS},
         "options": options.as_json(),
-        "products": _describe_products(log, products),
+        "products": [source.as_json() for source in sources],
     }
-    return Analysis(report, positions, errors.table, observations, sky)
+    return Analysis(report, positions, errors.table, observations, sky, ionosphere.tec, ionosphere.station_vtec)
 
 
 def _best_sky(log: Log, computed: Sky) -> Sky:
@@ -87,13 +94,21 @@ def _describe_log(log: Log) -> Json:
     }
 
 
-def _describe_products(log: Log, products: Products) -> list[Json]:
+def _sources_near(log: Log, products: Products) -> list[Source]:
     """The files whose dates let them bear on this log: a folder of products may hold years of others."""
     if not len(log.epochs_ns):
         return []
     return [
-        source.as_json()
+        source
         for source in products.sources
         if max(source.start_ns - log.epochs_ns[-1], log.epochs_ns[0] - source.end_ns)
         <= _PRODUCT_REACH_DAYS.get(source.kind, 1) * DAY_NS
     ]
+
+
+def _product_flags(sources: list[Source]) -> list[Flag]:
+    damaged = sum({source.sha256: source.damaged for source in sources}.values())
+    if not damaged:
+        return []
+    message = f"Damaged records were left out of the product files: {damaged:,} in all."
+    return [Flag("damaged-product", "info", message, "Fetch the products again if results are missing.", count=damaged)]

@@ -8,6 +8,7 @@ from pathlib import Path
 from gnss_commons.cli.inputs import add_product_arguments, gather_products, obtain_products
 from gnss_commons.cli.refusal import Refusal
 from gnss_commons.cli.summary import summarise
+from gnss_commons.indicators.served import use_cases_served
 from gnss_commons.products.days import stretches_ns
 from gnss_processing.core.analysis import Analysis
 from gnss_processing.core.flags import UnreadableFile
@@ -58,10 +59,11 @@ def run(args: argparse.Namespace) -> int:
     options = _options(args, _track(args.truth_track, log, date))
     products = _products(args, log)
     analysis = analyse(log, products, options)
+    analysis.report["use_cases"] = use_cases_served(analysis)
     if args.compare:
         from gnss_processing.comparison import compare_corrections
 
-        analysis.report["corrections"] = compare_corrections(log, products.with_log(log), options)
+        analysis.report["corrections"] = compare_corrections(log, products, options)
     if args.out is not None:
         _write(analysis, args.log.name, args.out)
     print(_as_json(analysis) if args.json else summarise(analysis.report, args.log.name, args.out))

@@ -16,7 +16,10 @@ _ERROR_HEADINGS = {
 
 
 def summarise(report: Json, name: str, folder: Path | None = None) -> str:
-    sections = [_overview(report, name), *(part(report) for part in (_errors, _integrity, _ionosphere, _flags))]
+    sections = [
+        _overview(report, name),
+        *(part(report) for part in (_errors, _integrity, _ionosphere, _corrections, _use_cases, _flags)),
+    ]
     texts = ["\n".join(lines) for lines in sections]
     if folder is not None:
         texts.append(f"The report and tables are in {folder}; open {folder / 'report.html'} in a browser.")
@@ -73,7 +76,7 @@ def _integrity(report: Json) -> Iterator[str]:
     sources, limits_m = report["integrity"]["sources"], report["integrity"]["alert_limits_m"]
     if not sources:
         return
-    yield f"Protection levels in metres, against alert limits of {limits_m['horizontal']:g} and {limits_m['vertical']:g}"
+    yield "Protection levels in metres, against alert limits of {horizontal:g} and {vertical:g}".format(**limits_m)
     rows = []
     for source, found in sources.items():
         axes = found["horizontal"], found["vertical"]
@@ -86,6 +89,27 @@ def _integrity(report: Json) -> Iterator[str]:
 def _ionosphere(report: Json) -> Iterator[str]:
     if vtec := report["vtec_tecu"]:
         yield f"Vertical TEC: mean {vtec['mean']:.1f} TECU, from {vtec['min']:.1f} to {vtec['max']:.1f}"
+    elif report["positioning"]["spp"] and (reason := report["ionosphere"]["reason"]):
+        yield _wrap(f"No vertical TEC. {reason}")
+
+
+def _corrections(report: Json) -> Iterator[str]:
+    if not (compared := report.get("corrections")):
+        return
+    if compared["reason"]:
+        yield _wrap(f"The ionosphere corrections could not be compared. {compared['reason']}")
+        return
+    yield f"Height error by ionosphere correction, in metres, at {compared['epochs']:,} epochs"
+    models = compared["models"]
+    rows = [[name, found["mean_m"], found["sd_m"], found["rmse_m"]] for name, found in models.items() if found["fixes"]]
+    yield from _table(("model", "mean", "deviation", "RMS"), rows)
+    yield from (_wrap(f"{name}: {found['reason']}", "  ") for name, found in models.items() if found["reason"])
+
+
+def _use_cases(report: Json) -> Iterator[str]:
+    for verdict, heading in (("served", "Good enough for"), ("not-served", "Not good enough for")):
+        if names := [case["name"] for case in report.get("use_cases", ()) if case["verdict"] == verdict]:
+            yield _wrap(f"{heading}: {'; '.join(names)}.")
 
 
 def _flags(report: Json) -> Iterator[str]:

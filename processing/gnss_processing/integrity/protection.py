@@ -1,6 +1,6 @@
 """Protection levels by solution separation, for one faulty satellite at a time.
 
-They describe what the geometry and an error budget allow. They are not certified, and nothing here is for safety of life.
+They describe what the geometry and an error budget allow. They are not certified, and not for safety of life.
 """
 
 import numpy as np
@@ -20,7 +20,7 @@ def protection_levels(
     """Horizontal and vertical levels by epoch; NaN where some satellite's fault would go unseen at any size.
 
     `gain` (rows, 3) turns a range's error into east, north and up, and is zero for a range that isn't used. `freedom`
-    is the share of that error which shows in the range's residual, and `threshold` the deviations at which it is caught.
+    is the share of that error which shows in the range's residual, which is caught at `threshold` deviations.
     """
     firsts, counts = starts[:-1], np.diff(starts)
     sigma_m, bias_m = np.nan_to_num(sigma_m), np.nan_to_num(bias_m) + NOMINAL_BIAS_M

@@ -22,7 +22,7 @@ class Adjustment:
     estimate: Floats  # (epochs, 3); NaN where the rows don't determine it
     covariance: Floats  # (epochs, 3, 3)
     redundancy: Ints  # rows used, minus unknowns
-    worst: Floats  # the largest residual that is left, in its own deviations
+    consistent: Bools  # no residual that is left is beyond the limit, and most rows are left
     used: Bools  # this and the rest are by row
     residual: Floats  # of excluded rows too
     freedom: Floats  # the share of a row's own error that shows in its residual
@@ -32,9 +32,10 @@ class Adjustment:
     def solved(self) -> Bools:
         return np.isfinite(self.estimate[:, 0])
 
-    def sum(self, values: Floats) -> Floats:
-        """Totals by epoch of values by row. Every epoch must have a row."""
-        return np.add.reduceat(values, self.starts[:-1], axis=0, dtype=float)
+    def variance_from(self, variance: Floats) -> Floats:
+        """The estimate's variance, by epoch and axis, from independent errors of the rows."""
+        variance = np.where(self.used, variance, 0)
+        return np.column_stack([np.add.reduceat(gain**2 * variance, self.starts[:-1]) for gain in self.gain.T])
 
 
 def adjust(
@@ -49,18 +50,20 @@ def adjust(
 @numba.njit(cache=True, error_model="numpy")
 def _adjust(
     starts: Ints, group: Ints, design: Floats, value: Floats, sigma: Floats, exclude_over: float
-) -> tuple[Floats, Floats, Ints, Floats, Bools, Floats, Floats, Floats]:
+) -> tuple[Floats, Floats, Ints, Bools, Bools, Floats, Floats, Floats]:
     epochs, rows = len(starts) - 1, len(value)
     estimate, covariance = np.full((epochs, 3), np.nan), np.full((epochs, 3, 3), np.nan)
-    redundancy, worst = np.full(epochs, -1), np.full(epochs, np.nan)
+    redundancy, consistent = np.full(epochs, -1), np.full(epochs, False)
     used, residual, freedom = np.full(rows, False), np.full(rows, np.nan), np.full(rows, 0.0)
     gain, weight = np.full((rows, 3), 0.0), np.full(rows, 0.0)
     means = np.full((CLOCK_GROUPS, 5), 0.0)  # of the three design columns and the value; and the total weight
     for epoch in range(epochs):
         first, last = starts[epoch], starts[epoch + 1]
+        majority = 0  # rows used minus rows excluded
         for i in range(first, last):
             used[i] = sigma[i] > 0 and math.isfinite(value[i] + sigma[i] + design[i, 0] + design[i, 1] + design[i, 2])
             weight[i] = 1 / (sigma[i] * sigma[i])
+            majority += used[i]
         while True:
             for i in range(first, last):
                 for k in range(5):
@@ -109,13 +112,14 @@ def _adjust(
                         largest, suspect = w * residual[i] ** 2 / freedom[i], i
             if largest > exclude_over**2 and spare >= 2:
                 used[suspect] = False
+                majority -= 2
                 continue
             estimate[epoch, 0], estimate[epoch, 1], estimate[epoch, 2] = ex, ey, ez
             for k, entry in enumerate((cxx, cxy, cxz, cxy, cyy, cyz, cxz, cyz, czz)):
                 covariance[epoch, k // 3, k % 3] = entry
-            redundancy[epoch], worst[epoch] = spare, math.sqrt(largest)
+            redundancy[epoch], consistent[epoch] = spare, largest <= exclude_over**2 and majority > 0
             break
-    return estimate, covariance, redundancy, worst, used, residual, freedom, gain
+    return estimate, covariance, redundancy, consistent, used, residual, freedom, gain
 
 
 def rows_of(starts: Ints, epochs: Ints) -> tuple[Ints, Ints]:

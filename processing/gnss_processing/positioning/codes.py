@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gnss_processing.core.arrays import Bools, Floats
-from gnss_processing.core.signals import BEIDOU, GLONASS, L1_HZ
+from gnss_processing.core.signals import BEIDOU, GLONASS, L1_HZ, SATELLITE_LIMIT
+from gnss_processing.core.time import SECOND_NS
 from gnss_processing.ionosphere.corrections import correction
 from gnss_processing.ionosphere.higher_order import overbound_sigma_m
 from gnss_processing.ionosphere.shell import mapping_factor
+from gnss_processing.positioning.code_biases import CLOCK_SIGNALS
 from gnss_processing.positioning.geometry import Geometry
 from gnss_processing.positioning.ranges import Carrier, Ranges
 from gnss_processing.positioning.troposphere import slant_factor
@@ -17,6 +19,7 @@ from gnss_processing.products import Products
 from gnss_processing.products.propagation import is_beidou_geostationary
 
 CODE_NOISE_LIMITS_M = (0.2, 20.0)
+BIAS_MEMORY_S = 3600.0  # for how long an error of orbit, clock or atmosphere stays much the same
 
 # Usual range errors of orbit and clock, by system, in metres. GLONASS's holds its channels' code biases too.
 _SIGNAL_IN_SPACE_M = np.array([np.nan, 0.6, 2.0, 0.4, 0.7, 1.0, np.nan, 2.0])
@@ -26,8 +29,9 @@ _UNKNOWN_GROUP_DELAY_M = 2.0
 _ZENITH_TROPOSPHERE_M = 0.12  # RTCA DO-229
 
 # What a model leaves of the ionosphere: metres at the zenith on L1, and a share of its own correction.
-_IONOSPHERE_LEFT = {"klobuchar": (0.3, 0.2), "nequick": (0.3, 0.15), "gim": (0.2, 0.08)}
+_IONOSPHERE_LEFT = {"klobuchar": (0.2, 0.2), "nequick": (0.2, 0.15), "gim": (0.2, 0.08)}
 _UNCORRECTED_M = 2.0
+_CLOCK_BAND = np.array([CLOCK_SIGNALS.get(system, (0, 0))[1] // 100 for system in range(8)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +69,7 @@ def one_frequency(ranges: Ranges, geometry: Geometry, budget: Budget, carrier: C
     group = ranges.system + 8 * carrier.band
     shape = noise_shape(geometry.sin_elevation, carrier.cn0_dbhz)
     value_m[~budget.visible] = np.nan
-    return Measurements(ranges.starts, geometry.design, group, group, value_m, known_m2, shape)
+    return Measurements(ranges.starts, ranges.satellite, geometry.design, group, group, value_m, known_m2, shape)
 
 
 def ionosphere_free(ranges: Ranges, geometry: Geometry, budget: Budget) -> Measurements:
@@ -75,14 +79,20 @@ def ionosphere_free(ranges: Ranges, geometry: Geometry, budget: Budget) -> Measu
     value_m = main.code_m + share * (second.code_m - main.code_m) - geometry.modelled_m
     value_m[~budget.visible] = np.nan
     # Group delays cancel between the bands that the clock refers to, whether we know them or not.
-    clock_pair = second.band == np.array([0, 2, 2, 5, 6, 2, 0, 0])[ranges.system]
+    clock_pair = second.band == _CLOCK_BAND[ranges.system]
     uncalibrated = ~(main.calibrated & second.calibrated) & ~clock_pair
     known_m2 = budget.variance_m2 + overbound_sigma_m(geometry.rays.elevation_deg) ** 2
     known_m2 += uncalibrated * _UNKNOWN_GROUP_DELAY_M**2
     # Semi-codeless tracking reports a C/N0 far below its quality, so the main carrier's stands for both.
     shape = noise_shape(geometry.sin_elevation, main.cn0_dbhz) * ((1 - share) ** 2 + share**2)
     group = ranges.system + 8 * second.band
-    return Measurements(ranges.starts, geometry.design, group, group, value_m, known_m2, shape)
+    return Measurements(ranges.starts, ranges.satellite, geometry.design, group, group, value_m, known_m2, shape)
+
+
+def rank(codes: Measurements, noise_m: Floats, ranges: Ranges) -> Measurements:
+    """The codes, with each satellite's modelled error scaled by its residuals as far as the log's length allows."""
+    steps_s = np.diff(ranges.epochs_ns) / SECOND_NS
+    return codes.ranked(noise_m, np.minimum(steps_s / BIAS_MEMORY_S, 1).sum())
 
 
 def second_share(ranges: Ranges) -> Floats:
@@ -93,7 +103,7 @@ def second_share(ranges: Ranges) -> Floats:
 
 
 def _signal_in_space_m(ranges: Ranges, products: Products) -> Floats:
-    every = np.arange(800)
+    every = np.arange(SATELLITE_LIMIT)
     by_satellite = _SIGNAL_IN_SPACE_M[every // 100]
     by_satellite[100 * BEIDOU : 100 * BEIDOU + 19] = _BEIDOU_2_M
     by_satellite[is_beidou_geostationary(every)] = _GEOSTATIONARY_M

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gnss_processing.core.arrays import Floats, Ints
+from gnss_processing.core.arrays import Bools, Floats, Ints
 from gnss_processing.core.constants import SPEED_OF_LIGHT_MPS
 from gnss_processing.core.log import Observations
 from gnss_processing.core.time import SECOND_NS
-from gnss_processing.positioning.adjustment import EXCLUSION_SIGMAS
 from gnss_processing.positioning.codes import second_share
-from gnss_processing.positioning.locating import line_of_sight
+from gnss_processing.positioning.fixes import Snapshots
+from gnss_processing.positioning.locating import fill_from_nearest, line_of_sight
 from gnss_processing.positioning.ranges import Carrier, previous_rows
 from gnss_processing.positioning.single_point import Workings
 from gnss_processing.positioning.weighting import Measurements, noise_shape
@@ -23,6 +23,8 @@ _SATELLITE_WALK_M_RTS = 0.003  # of a satellite's clock and orbit, in metres per
 _IONOSPHERE_RATE_PER_S = 1 / 2000  # the model's error changes by its own size in about half an hour
 _IONOSPHERE_MEMORY_S = 300.0  # and keeps its rate for about this long
 _JERK_M_S3 = 0.1  # what the mean of two Doppler shifts misses of the motion between them
+_REFLECTED_SHARE = 0.002  # of the speed, by which reflections shift a strong signal's Doppler; weak ones' far more
+_DOPPLER_MEMORY_S = 10.0  # for how long a Doppler error keeps its sign
 _DUAL, _SINGLE, _DOPPLER = range(3)
 
 
@@ -30,35 +32,48 @@ _DUAL, _SINGLE, _DOPPLER = range(3)
 class Displacements:
     """By epoch: offset from its origin = transition @ the previous epoch's offset + step, in east, north and up."""
 
-    step_m: Floats  # NaN where nothing ties the epoch to the one before
+    tied: Bools  # false where nothing trustworthy joins the epoch to the one before
+    step_m: Floats
     transition: Floats
     covariance_m2: Floats
-    by_phase: Floats  # the share of the measurements used that are phases
+    by_phase: Bools  # whether phases took part
 
 
-def measure_displacements(observations: Observations, arc: Ints, products: Products, work: Workings) -> Displacements:
+def measure_displacements(
+    observations: Observations, arc: Ints, products: Products, work: Workings, fixes: Snapshots
+) -> Displacements:
     """`arc` numbers, for each observation, its unbroken stretch of phase; -1 without a phase."""
-    ranges = work.ranges
+    ranges, rates = work.ranges, work.velocities.rates
     previous = previous_rows(ranges)
     step_s = np.diff(ranges.epochs_ns, prepend=ranges.epochs_ns[0])[ranges.epoch] / SECOND_NS
     step_s[(previous < 0) | ~work.budget.visible | ~work.budget.visible[previous]] = np.nan
     rows = _phase_changes(observations, arc, products, work, previous, step_s)
-    noise = np.resize(rows.estimate_noise(*_PHASE_NOISE_LIMITS_M), _DOPPLER + 1)
+    # As a line of sight turns, the antenna's offset from the origin shows in the phase: the code fix tells most of it.
+    turning = work.geometry.design - work.geometry.design.take(previous, axis=0)
+    before_m = np.roll(fill_from_nearest(np.where(fixes.valid[:, None], fixes.offset_m, np.nan)), 1, axis=0)
+    rows = replace(rows, value=rows.value - np.einsum("ij,ij->i", turning, before_m.take(ranges.epoch, axis=0)))
+    noise = np.append(np.resize(rows.estimate_noise(*_PHASE_NOISE_LIMITS_M), _DOPPLER), work.velocities.noise_mps)
+    rows = rows.ranked(noise, len(ranges.epochs_ns))
     # A drift that one step hardly shows adds up over many: it counts in the covariance, not in the test for slips.
-    drift_m2 = (rows.kind == _SINGLE) * (_IONOSPHERE_RATE_PER_S * work.budget.ionosphere_sigma_m) ** 2 * step_s
-    drift_m2 *= _IONOSPHERE_MEMORY_S
-    turning = work.geometry.design - work.geometry.design[previous]
-    if work.dopplers is not None and (step_s <= _LONGEST_DOPPLER_STEP_S).any():
-        rows = rows.beside(_doppler_changes(work, work.dopplers, previous, step_s))
-        noise[_DOPPLER] = work.doppler_noise_mps[0]
-        turning, drift_m2 = np.repeat(turning, 2, axis=0), np.repeat(drift_m2, 2) * (rows.kind == _SINGLE)
+    drift_m2 = (rows.kind == _SINGLE) * (_IONOSPHERE_RATE_PER_S * work.budget.ionosphere_sigma_m) ** 2
+    drift_m2 *= step_s * _IONOSPHERE_MEMORY_S
+
+    phases = slice(None)
+    if rates is not None and (step_s <= _LONGEST_DOPPLER_STEP_S).any():
+        dopplers = _doppler_changes(work, rates, previous, step_s)
+        drift_m2 = np.column_stack([drift_m2, dopplers.sigma(noise) ** 2 * _DOPPLER_MEMORY_S / step_s]).ravel()
+        rows, phases = rows.beside(dopplers), slice(None, None, 2)
     fit = rows.adjust(noise)
-    turning[~fit.used], drift_m2[~fit.used] = 0, 0
-    turned = np.stack([fit.sum(fit.gain[:, [axis]] * turning) for axis in range(3)], axis=1)
-    covariance_m2 = fit.covariance + np.eye(3) * fit.sum(fit.gain**2 * drift_m2[:, None])[:, None]
-    trusted = (fit.redundancy >= 1) & (fit.worst <= EXCLUSION_SIGMAS)
-    by_phase = fit.sum(fit.used & (rows.kind != _DOPPLER)) / np.maximum(fit.sum(fit.used), 1)
-    return Displacements(np.where(trusted[:, None], fit.estimate, np.nan), np.eye(3) - turned, covariance_m2, by_phase)
+    turning[~fit.used[phases]] = 0
+    firsts = ranges.starts[:-1]
+    turned = np.stack([np.add.reduceat(fit.gain[phases, [axis]] * turning, firsts) for axis in range(3)], axis=1)
+    return Displacements(
+        tied=fit.consistent & (fit.redundancy >= 1),
+        step_m=fit.estimate + np.einsum("eij,ej->ei", turned, before_m),
+        transition=np.eye(3) - turned,
+        covariance_m2=fit.covariance + np.eye(3) * fit.variance_from(drift_m2)[:, None],
+        by_phase=np.logical_or.reduceat(fit.used[phases], firsts),
+    )
 
 
 def _phase_changes(
@@ -82,7 +97,7 @@ def _phase_changes(
     )
     shape = noise_shape(geometry.sin_elevation, ranges.main.cn0_dbhz)
     group, kind = np.zeros(len(dual), np.int64), np.where(dual, _DUAL, _SINGLE)
-    return Measurements(ranges.starts, geometry.design, group, kind, value_m, known_m2, shape)
+    return Measurements(ranges.starts, ranges.satellite, geometry.design, group, kind, value_m, known_m2, shape)
 
 
 def _modelled_change_m(products: Products, work: Workings, previous: Ints) -> Floats:
@@ -105,7 +120,10 @@ def _doppler_changes(work: Workings, dopplers: Measurements, previous: Ints, ste
     value_m -= np.einsum("ij,ij->i", geometry.design, moved_m[work.ranges.epoch])
     value_m[~(step_s <= _LONGEST_DOPPLER_STEP_S)] = np.nan
     # Neighbouring steps share a Doppler shift, so over many steps each counts with the variance of one, not of a mean.
-    shape = (dopplers.shape + dopplers.shape[previous]) / 2 * step_s**2
-    known_m2 = (_JERK_M_S3 * step_s**3) ** 2
+    shape = (dopplers.shape + dopplers.shape[previous]) / 2
+    reflected_mps = _REFLECTED_SHARE * work.velocities.passing_mps[work.ranges.epoch] * shape
+    known_m2 = (_JERK_M_S3 * step_s**3) ** 2 + (reflected_mps * step_s) ** 2
     kind = np.full(len(value_m), _DOPPLER)
-    return replace(dopplers, group=dopplers.group + 1, kind=kind, value=value_m, known=known_m2, shape=shape)
+    return replace(
+        dopplers, group=dopplers.group + 1, kind=kind, value=value_m, known=known_m2, shape=shape * step_s**2
+    )

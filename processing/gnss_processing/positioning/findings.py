@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gnss_processing.core.arrays import Bools, Floats, Json
+from gnss_processing.core.arrays import Bools, Floats, Ints, Json
 from gnss_processing.core.flags import Flag
 from gnss_processing.core.options import Options
 from gnss_processing.core.signals import SYSTEM_LETTERS, SYSTEM_NAMES
+from gnss_processing.positioning.adjustment import Adjustment
 from gnss_processing.positioning.codes import Budget
-from gnss_processing.positioning.fixes import Snapshots
 from gnss_processing.positioning.ranges import Ranges
 from gnss_processing.positioning.weighting import Measurements
 
@@ -30,13 +30,19 @@ def empty_report(options: Options, reason: str | None) -> Json:
 
 
 def describe(
-    ranges: Ranges, budget: Budget, codes: Measurements, noise_m: Floats, snapshots: Snapshots, options: Options
+    ranges: Ranges,
+    budget: Budget,
+    codes: Measurements,
+    noise_m: Floats,
+    fit: Adjustment,
+    valid: Bools,
+    options: Options,
 ) -> tuple[Json, tuple[Flag, ...]]:
     flags = _orbit_flags(ranges, options)
-    solved = int(snapshots.valid.sum())
+    solved = int(valid.sum())
     lacks_orbits = any(flag.code == "no-navigation" for flag in flags)
-    if solved < _SOLVED_EPOCHS * len(snapshots.valid) and not lacks_orbits:
-        flags.append(_unsolved_flag(ranges, budget, codes, snapshots, options))
+    if solved < _SOLVED_EPOCHS * len(valid) and not lacks_orbits:
+        flags.append(_unsolved_flag(ranges, budget, valid, options))
     if not solved:
         return empty_report(options, flags[0 if lacks_orbits else -1].message), tuple(flags)
     if budget.uncorrected_reason:
@@ -46,15 +52,15 @@ def describe(
         advice = "Add the missing product, or choose another ionosphere model."
         flags.append(Flag("no-ionosphere-model", "warning", message, advice))
 
-    used, system = snapshots.used, ranges.system
-    offered = np.isfinite(codes.value) & snapshots.valid[ranges.epoch]
+    used, system = fit.used & valid[ranges.epoch], ranges.system
+    offered = np.isfinite(codes.value) & valid[ranges.epoch]
     precise = ranges.states.precise[used]
     systems = {}
     for code in np.flatnonzero(np.bincount(system[used])):
         rows = np.flatnonzero(used & (system == code))
         systems[SYSTEM_LETTERS[code - 1]] = {
             "mean_satellites": round(len(rows) / solved, 2),
-            "residual_rms_m": round(float(np.sqrt(np.mean(snapshots.fit.residual[rows] ** 2))), 3),
+            "residual_rms_m": round(float(np.sqrt(np.mean(fit.residual[rows] ** 2))), 3),
             "code_noise_m": round(float(noise_m[codes.kind[rows]].mean()), 3),
         }
     report = empty_report(options, None) | {
@@ -62,7 +68,7 @@ def describe(
         "orbits": "precise" if precise.all() else "precise and broadcast" if precise.any() else "broadcast",
         "spp": {
             "fixes": solved,
-            "solved_share": round(solved / len(snapshots.valid), 4),
+            "solved_share": round(solved / len(valid), 4),
             "ranges_used": int(used.sum()),
             "ranges_excluded": int((offered & ~used).sum()),
             "systems": systems,
@@ -71,7 +77,7 @@ def describe(
     return report, tuple(flags)
 
 
-def _by_epoch(ranges: Ranges, rows: Bools) -> Floats:
+def _by_epoch(ranges: Ranges, rows: Bools) -> Ints:
     return np.add.reduceat(rows, ranges.starts[:-1], dtype=int)
 
 
@@ -107,8 +113,8 @@ def _orbit_flags(ranges: Ranges, options: Options) -> list[Flag]:
     return [Flag("partial-navigation", "info", message, _GIVE_NAVIGATION)]
 
 
-def _unsolved_flag(ranges: Ranges, budget: Budget, codes: Measurements, snapshots: Snapshots, options: Options) -> Flag:
-    unsolved = ~snapshots.valid
+def _unsolved_flag(ranges: Ranges, budget: Budget, valid: Bools, options: Options) -> Flag:
+    unsolved = ~valid
 
     def mostly_under_four(rows: Bools) -> bool:
         return bool(np.median(_by_epoch(ranges, rows)[unsolved]) < 4)

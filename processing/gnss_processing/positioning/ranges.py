@@ -1,6 +1,6 @@
 """One row for each satellite at each epoch: its state, and its measurements on up to two carriers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,8 +21,8 @@ from gnss_processing.core.signals import (
     system_of,
 )
 from gnss_processing.core.time import SECOND_NS
+from gnss_processing.positioning.code_biases import civil_code_bias_m, code_delay_s
 from gnss_processing.products import Products, States, satellite_states
-from gnss_processing.products.group_delays import group_delay_s
 
 # Bands and tracking modes in order of preference. The broadcast clocks refer to the first two bands, or to B3I.
 _BANDS = {GPS: (1, 2, 5), GLONASS: (1, 2), GALILEO: (1, 5, 7, 8), BEIDOU: (2, 1, 6, 7, 5), QZSS: (1, 2, 5)}
@@ -79,7 +79,7 @@ def gather_ranges(log: Log, products: Products, systems: str) -> Ranges:
     satellite, time_ns = observations.satellite[firsts], observations.time_ns[firsts]
     main_row, second_row = _choose_signals(observations, firsts)
 
-    # The tag minus the pseudorange is the satellite clock's reading at transmission, whatever the receiver's clock says.
+    # The tag minus the pseudorange is what the satellite's clock read on sending, however wrong the receiver's is.
     pseudorange_m = observations.pseudorange_m[np.where(main_row < 0, second_row, main_row)]
     travel_m = np.where((main_row >= 0) | (second_row >= 0), pseudorange_m, _USUAL_RANGE_M)
     sent_ns = time_ns - np.rint(travel_m * (SECOND_NS / SPEED_OF_LIGHT_MPS)).astype(np.int64)
@@ -90,13 +90,16 @@ def gather_ranges(log: Log, products: Products, systems: str) -> Ranges:
 
     def carrier(row: Ints) -> Carrier:
         signal = np.where(row < 0, 0, observations.signal[row])
-        delay_s = group_delay_s(products, states, satellite, signal)
+        delay_s = code_delay_s(products, states, satellite, signal, int(time_ns[len(time_ns) // 2]))
         calibrated = np.isfinite(delay_s)
         code_m = observations.pseudorange_m[row] - SPEED_OF_LIGHT_MPS * np.where(calibrated, delay_s, 0)
         code_m[row < 0] = np.nan
         cn0_dbhz = np.where(row < 0, np.float32(np.nan), observations.cn0_dbhz[row])
         return Carrier(row, band_of(signal), frequency_hz(satellite, signal, channels), code_m, calibrated, cn0_dbhz)
 
+    main = carrier(main_row)
+    if not products.biases.covers(int(time_ns[0]), int(time_ns[-1])):
+        main = replace(main, code_m=main.code_m - civil_code_bias_m(observations, firsts, main_row)[satellite])
     named = np.array([False, *(letter in systems for letter in SYSTEM_LETTERS)])
     opens = opens_epoch[firsts]
     return Ranges(
@@ -107,7 +110,7 @@ def gather_ranges(log: Log, products: Products, systems: str) -> Ranges:
         sent_ns=sent_ns,
         states=states,
         chosen=states.healthy & named[system_of(satellite)],
-        main=carrier(main_row),
+        main=main,
         second=carrier(second_row),
     )
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gnss_processing.core.arrays import Floats, Ints, Json
+from gnss_processing.core.arrays import Bools, Floats, Ints, Json
 from gnss_processing.core.constants import SPEED_OF_LIGHT_MPS
 from gnss_processing.core.flags import Flag
 from gnss_processing.core.geodesy import ecef_from_geodetic
@@ -13,17 +13,22 @@ from gnss_processing.core.options import Options
 from gnss_processing.core.results import SPP, Positions, Sky
 from gnss_processing.core.time import SECOND_NS
 from gnss_processing.ionosphere.shell import Rays
-from gnss_processing.positioning.adjustment import EXCLUSION_SIGMAS
-from gnss_processing.positioning.codes import CODE_NOISE_LIMITS_M, Budget, draw_budget, ionosphere_free, one_frequency
+from gnss_processing.positioning.codes import (
+    CODE_NOISE_LIMITS_M,
+    Budget,
+    draw_budget,
+    ionosphere_free,
+    one_frequency,
+    rank,
+)
 from gnss_processing.positioning.findings import describe, empty_report
 from gnss_processing.positioning.fixes import Snapshots, tabulate, take_snapshots
 from gnss_processing.positioning.geometry import Geometry, look_from
 from gnss_processing.positioning.locating import HEIGHT_LIMITS_M, fill_from_nearest, locate
 from gnss_processing.positioning.ranges import Ranges, gather_ranges
-from gnss_processing.positioning.weighting import Measurements, noise_shape
+from gnss_processing.positioning.velocity import Velocities, measure_velocities
 from gnss_processing.products import Products
 
-_DOPPLER_NOISE_LIMITS_MPS = (0.01, 2.0)
 _TAG_TOLERANCE_S = 0.02  # a clock within this of GPS time keeps its tags, so that the tables join on time
 
 
@@ -34,12 +39,8 @@ class Workings:
     ranges: Ranges
     geometry: Geometry
     budget: Budget
-    codes: Measurements
-    code_noise_m: Floats
     snapshots: Snapshots
-    dopplers: Measurements | None
-    doppler_noise_mps: Floats
-    velocity_mps: Floats
+    velocities: Velocities
     time_ns: Ints
 
 
@@ -73,53 +74,33 @@ def solve(log: Log, products: Products, options: Options) -> Solution:
     else:
         codes, bias_m = one_frequency(ranges, geometry, budget, ranges.main), budget.ionosphere_sigma_m
     noise_m = codes.estimate_noise(*CODE_NOISE_LIMITS_M)
-    snapshots = take_snapshots(ranges, geometry, codes, noise_m, bias_m)
+    codes = rank(codes, noise_m, ranges)
+    snapshots, fit = take_snapshots(ranges, geometry, codes, noise_m, bias_m)
+    used = fit.used & snapshots.valid[ranges.epoch]
     sky = Sky.of(
         time_ns=rays.time_ns,
         satellite=rays.satellite,
         azimuth_deg=rays.azimuth_deg,
         elevation_deg=rays.elevation_deg,
         cn0_dbhz=ranges.main.cn0_dbhz,
-        used=snapshots.used,
+        used=used,
     )
-    report, flags = describe(ranges, budget, codes, noise_m, snapshots, options)
+    report, flags = describe(ranges, budget, codes, noise_m, fit, snapshots.valid, options)
     if not snapshots.valid.any():
         return Solution(report, flags, sky=sky, rays=rays)
 
-    dopplers = _dopplers(log, ranges, geometry, budget)
-    velocity_mps, doppler_noise_mps = np.full_like(rough_m, np.nan), np.empty(0)
-    if dopplers is not None:
-        doppler_noise_mps = dopplers.estimate_noise(*_DOPPLER_NOISE_LIMITS_MPS)
-        motion = dopplers.adjust(doppler_noise_mps)
-        velocity_mps = np.where((motion.worst <= EXCLUSION_SIGMAS)[:, None], motion.estimate, np.nan)
-    time_ns = _fix_times_ns(ranges, codes, snapshots)
-    variance_m2 = np.diagonal(snapshots.fit.covariance, axis1=1, axis2=2)
-    positions = tabulate(SPP, time_ns, geometry.ecef_m(snapshots.fit.estimate), variance_m2, velocity_mps, snapshots)
-    workings = Workings(
-        ranges, geometry, budget, codes, noise_m, snapshots, dopplers, doppler_noise_mps, velocity_mps, time_ns
-    )
-    return Solution(report, flags, positions, sky, rays, workings)
+    velocities = measure_velocities(log.observations, ranges, geometry, visible)
+    clock_m = np.add.reduceat(np.where(used, codes.value, 0), ranges.starts[:-1]) / np.maximum(snapshots.satellites, 1)
+    time_ns = _fix_times_ns(ranges.epochs_ns, clock_m / SPEED_OF_LIGHT_MPS, snapshots.valid)
+    positions = tabulate(SPP, time_ns, geometry, snapshots, velocities.enu_mps)
+    workings = Workings(ranges, geometry, budget, snapshots, velocities, time_ns)
+    return Solution(report, flags + velocities.flags, positions, sky, rays, workings)
 
 
-def _dopplers(log: Log, ranges: Ranges, geometry: Geometry, budget: Budget) -> Measurements | None:
-    """Range rates as measurements of velocity. One oscillator drives all systems, so they share a clock drift."""
-    if np.isnan(log.observations.doppler_hz).all():
-        return None
-    value_mps = -ranges.main.in_metres(log.observations.doppler_hz) - geometry.modelled_mps
-    value_mps[~budget.visible] = np.nan
-    group = np.zeros(len(value_mps), np.int64)
-    shape = noise_shape(geometry.sin_elevation, ranges.main.cn0_dbhz)
-    return Measurements(ranges.starts, geometry.design, group, group, value_mps, np.zeros(len(group)), shape)
-
-
-def _fix_times_ns(ranges: Ranges, codes: Measurements, snapshots: Snapshots) -> Ints:
+def _fix_times_ns(tags_ns: Ints, clock_s: Floats, valid: Bools) -> Ints:
     """The receiver's tags, or GPS time where its clock is far off."""
-    total_m = snapshots.fit.sum(np.where(snapshots.used, codes.value, 0))
-    clock_s = total_m / np.maximum(snapshots.satellites, 1) / SPEED_OF_LIGHT_MPS
-    time_ns = ranges.epochs_ns - np.rint(np.where(np.abs(clock_s) > _TAG_TOLERANCE_S, clock_s, 0) * SECOND_NS).astype(
-        int
-    )
-    return time_ns if (np.diff(time_ns[snapshots.valid]) > 0).all() else ranges.epochs_ns
+    time_ns = tags_ns - np.rint(np.where(np.abs(clock_s) > _TAG_TOLERANCE_S, clock_s, 0) * SECOND_NS).astype(np.int64)
+    return time_ns if (np.diff(time_ns[valid]) > 0).all() else tags_ns
 
 
 def _hearsay_m(log: Log, options: Options) -> Floats:

@@ -10,7 +10,7 @@ _LAPSE_K_M = 0.0065
 _TROPOPAUSE_M = 11_000.0
 _STRATOSPHERE_SCALE_M = 6342.0
 _VAPOUR_SCALE_M = 2200.0
-_HUMIDITY = 0.7
+_HUMIDITY = 0.8
 
 
 def zenith_delay_m(lat_deg: ArrayLike, height_m: ArrayLike) -> Floats:

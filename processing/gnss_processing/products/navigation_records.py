@@ -1,4 +1,4 @@
-"""What the fields of a RINEX navigation record mean. Values come as (record, line, field); damaged records are dropped."""
+"""What a RINEX navigation record's fields mean. Values come by record, line and field; damaged ones are dropped."""
 
 import numpy as np
 

@@ -20,7 +20,7 @@ _SECONDS_BITS = 34
 
 
 def choose_kepler(records: KeplerEphemerides, satellite: Ints, time_ns: Ints) -> Ints:
-    """The row of `records` for each satellite and time, or -1. F/NAV and CNAV serve where the main message is lacking."""
+    """The row of `records` for each satellite and time, or -1. F/NAV and CNAV serve where nothing else does."""
     system = system_of(records.satellite)
     reach_s = np.array([_REACH_S.get(code, _REACH_S[GPS]) for code in range(8)])[system]
     best_age_s = np.where(system == GALILEO, _GALILEO_BEST_AGE_S, 0)

@@ -30,7 +30,7 @@ class States:
 def satellite_states(
     products: Products, satellite: ArrayLike, time_ns: ArrayLike, *, record: Ints | None = None
 ) -> States:
-    """States at GPS times of transmission. `record`, from an earlier call, overrides the choice of broadcast records."""
+    """States at GPS times of transmission. `record`, from an earlier call, overrides the choice of records."""
     satellite, time_ns = np.broadcast_arrays(np.atleast_1d(satellite), np.asarray(time_ns, np.int64))
     navigation = products.navigation
     is_glonass = system_of(satellite) == GLONASS
