@@ -12,7 +12,7 @@ from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from gnss_commons.archive import files, lookup
+from gnss_commons.archive import dictionary, files, lookup
 from gnss_commons.archive.filters import Filters, any_of, select
 from gnss_commons.archive.models import BULKY_FIELDS, Dataset, DatasetFile
 from gnss_commons.archive.serializers import (
@@ -77,3 +77,10 @@ class DatasetChecksums(BulkView):
         dataset = lookup.find(id)
         lines = [f"{_content(file).pk}  {files.download_name(dataset, file.name)}\n" for file in dataset.files.all()]
         return HttpResponse("".join(lines), "text/plain; charset=utf-8")
+
+
+class Dictionary(PublicView):
+    @extend_schema(responses=OpenApiTypes.OBJECT, tags=["datasets"])
+    def get(self, request: Request) -> Response:
+        """Every table, with the type, unit and meaning of each column."""
+        return Response({"results": dictionary.as_json(), "next": None})

@@ -1,5 +1,6 @@
 """The log of changes to datasets, which mirrors and the indicators follow."""
 
+import re
 import uuid
 
 from django.db import connection
@@ -27,5 +28,5 @@ def latest() -> Change | None:
 def resume_after(mark: str) -> int | None:
     """The id of the change whose text is `mark`; None if there is none, as after a restore from an older backup."""
     number = mark.partition("-")[0]
-    change = Change.objects.filter(pk=int(number)).first() if number.isdecimal() else None
+    change = Change.objects.filter(pk=int(number)).first() if re.fullmatch("[0-9]{1,18}", number) else None
     return change.pk if change and str(change) == mark else None

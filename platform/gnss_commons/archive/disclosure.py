@@ -161,4 +161,5 @@ def provenance(dataset: Dataset) -> Json:
     return {
         "original_sha256": dataset.fingerprint if is_open and not dataset.trimmed else None,
         "device_key": dataset.device_key if is_open else None,
+        "header": dataset.header or None,
     }

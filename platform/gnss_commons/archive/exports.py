@@ -21,13 +21,10 @@ _FORMULA_START = r"^([\t\r\n]|[\s\p{Z}]*[-=+@＝＋－＠])"
 _FORMULA_AFTER_BREAK = r"([;\t\r\n])(\s*[-=+@])"  # where the list separator is not the comma
 
 
-def with_geometry(table: pa.Table, geometry: pa.Array, kinds: Iterable[str]) -> pa.Table:
-    """Add a column of WKB in longitude and latitude, with the metadata of GeoParquet 1.1."""
+def geo_metadata(kinds: Iterable[str]) -> dict[str, str]:
+    """What makes a Parquet file GeoParquet 1.1, given a column `geometry` of WKB in longitude and latitude."""
     columns = {"geometry": {"encoding": "WKB", "geometry_types": list(kinds)}}
-    geo = json.dumps({"version": "1.1.0", "primary_column": "geometry", "columns": columns})
-    return table.append_column("geometry", geometry).replace_schema_metadata(
-        {**(table.schema.metadata or {}), "geo": geo}
-    )
+    return {"geo": json.dumps({"version": "1.1.0", "primary_column": "geometry", "columns": columns})}
 
 
 def _points(lon_deg: Floats, lat_deg: Floats) -> pa.Array:
@@ -37,12 +34,10 @@ def _points(lon_deg: Floats, lat_deg: Floats) -> pa.Array:
     return fixed.cast(pa.binary())
 
 
-def positions_with_geometry(positions: Positions) -> pa.Table:
-    return with_geometry(to_arrow(positions), _points(positions.lon_deg, positions.lat_deg), ["Point"])
-
-
 def write_geoparquet(positions: Positions, target: IO[bytes]) -> None:
-    pq.write_table(positions_with_geometry(positions), target, compression="zstd", use_dictionary=["source", "kind"])
+    table = to_arrow(positions).append_column("geometry", _points(positions.lon_deg, positions.lat_deg))
+    table = table.replace_schema_metadata(table.schema.metadata | geo_metadata(["Point"]))
+    pq.write_table(table, target, compression="zstd", use_dictionary=["source", "kind"])
 
 
 def _plain(column: pa.Array) -> pa.Array:

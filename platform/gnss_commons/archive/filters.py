@@ -126,7 +126,16 @@ def switch(help_text: str) -> Parsed:
     return Parsed(lambda text: check(text.lower()) in ("true", "1", "on"), help_text)
 
 
-class Filters(serializers.Serializer):
+class Parameters(serializers.Serializer):
+    @classmethod
+    def read(cls, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """The parameters as values. Raises DRF's ValidationError, which names each field at fault."""
+        given = cls(data=parameters)
+        given.is_valid(raise_exception=True)
+        return dict(given.validated_data)
+
+
+class Filters(Parameters):
     bbox = Parsed(parse_box, "west,south,east,north in degrees. An obscured dataset is matched by its cell alone.")
     cell = Parsed(GRID.parse, "One or more grid cells, such as r790c0671.", several=True)
     datetime = Parsed(parse_period, "A UTC time, day, month or year, or start/end with .. for an open end.")
@@ -143,13 +152,6 @@ class Filters(serializers.Serializer):
     visibility = any_of(vocabulary.VISIBILITIES)
     use_case = Parsed(str, "What the volunteer recorded it for: slugs of the catalogue.", several=True)
     simulated = switch("true for simulated datasets only, false for real ones only.")
-
-    @classmethod
-    def read(cls, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        """The parameters as values. Raises DRF's ValidationError, which names each field at fault."""
-        filters = cls(data=parameters)
-        filters.is_valid(raise_exception=True)
-        return dict(filters.validated_data)
 
 
 # The filters that are a list of values for the Dataset field of the same name.

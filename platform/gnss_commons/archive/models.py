@@ -3,7 +3,7 @@
 import datetime as dt
 
 from django.contrib.gis.db import models
-from django.urls import reverse
+from django.core.validators import RegexValidator
 from django.utils import timezone
 
 from gnss_commons.archive.grid import cell_name
@@ -19,6 +19,7 @@ class Mirror(models.Model):
 
     url = models.URLField(unique=True, help_text="The instance's address, such as https://gnss.example.org")
     cursor = models.CharField(max_length=80, blank=True, editable=False, help_text="How far its changes have been read")
+    pending = models.JSONField(default=list, editable=False, help_text="Ids of datasets to try again")
     synced = models.DateTimeField(null=True, editable=False)
     problem = models.TextField(blank=True, editable=False, help_text="What went wrong in the latest round")
 
@@ -100,7 +101,7 @@ class DatasetFile(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("api-dataset-file", args=[self.dataset_id, self.name])
+        return f"/api/v1/datasets/{self.dataset_id}/files/{self.name}"
 
 
 class Tombstone(models.Model):
@@ -120,7 +121,7 @@ class Change(models.Model):
 
     dataset_id = models.UUIDField(db_index=True)
     time = models.DateTimeField(default=timezone.now)
-    shared = models.BooleanField(help_text="It was open before or after, so mirrors hear of it")
+    shared = models.BooleanField(help_text="It is our own and was open before or after, so mirrors hear of it")
 
     def __str__(self) -> str:
         return f"{self.pk}-{self.time.timestamp():.6f}"
@@ -134,18 +135,24 @@ class Release(models.Model):
     title = models.CharField(max_length=200)
     description = models.TextField(max_length=4000, blank=True)
     selection = models.JSONField(default=dict, help_text="The filters of the dataset list that chose its datasets")
-    doi = models.CharField(max_length=200, blank=True)
+    doi = models.CharField(
+        max_length=200,
+        blank=True,
+        validators=[RegexValidator(r"^10\.[0-9]{4,9}/\S+$", "Expected a DOI such as 10.1234/abc.")],
+    )
     created = models.DateTimeField(default=timezone.now)
     frozen = models.DateTimeField(null=True, help_text="Null while it is being built")
-    problem = models.TextField(blank=True, help_text="Why it could not be built")
+    problem = models.TextField(blank=True, help_text="Why it has no files: it could not be built, or was taken down")
     datasets = models.PositiveIntegerField(default=0)
-    creators = models.JSONField(default=list)
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["name", "version"], name="one_release_per_version"),)
 
     def __str__(self) -> str:
         return f"{self.name}-v{self.version}"
+
+    def get_absolute_url(self) -> str:
+        return f"/api/v1/releases/{self}/"
 
 
 class ReleaseFile(models.Model):

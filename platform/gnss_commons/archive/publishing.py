@@ -78,7 +78,7 @@ def stage(
         for save_summary in summaries:
             save_summary(dataset)
         Tombstone.objects.filter(pk=dataset_id).delete()
-        changes.note(dataset_id, shared="open" in (public.visibility, before and before[0]))
+        changes.note(dataset_id, shared=not dataset.origin and "open" in (public.visibility, before and before[0]))
         for fingerprint in {dataset.fingerprint, *(before[1:] if before else ())}:
             _count_once(fingerprint)
         if tables:
@@ -87,15 +87,21 @@ def stage(
     return save
 
 
+def _is_shared(dataset: Dataset) -> bool:
+    return dataset.visibility == "open" and not dataset.origin
+
+
 def _drop_files(dataset: Dataset) -> None:
     blobs.release(dataset.files.values_list("blob", flat=True))
     dataset.files.all().delete()
 
 
 def _count_once(fingerprint: str) -> None:
-    """Of the copies of one log, count the first that has independent truth, or else the first."""
-    copies = Dataset.objects.filter(fingerprint=fingerprint).only("reference", "created", "counted")
-    ranked = sorted(copies, key=lambda copy: (copy.reference not in ("point", "track"), copy.created, copy.pk))
+    """Of the copies of one log, count one: with independent truth if any has it, our own if any is, the first."""
+    copies = Dataset.objects.filter(fingerprint=fingerprint).only("reference", "origin", "created", "counted")
+    ranked = sorted(
+        copies, key=lambda copy: (copy.reference not in ("point", "track"), bool(copy.origin), copy.created, copy.pk)
+    )
     for rank, copy in enumerate(ranked):
         if copy.counted != (rank == 0):
             Dataset.objects.filter(pk=copy.pk).update(counted=rank == 0)
@@ -107,9 +113,9 @@ def remove(dataset_id: uuid.UUID, tombstone: Tombstone | None = None) -> None:
     if not Dataset.objects.filter(pk=dataset_id).exists():
         return
     changes.take_turn()
-    for dataset in Dataset.objects.filter(pk=dataset_id).only("visibility", "fingerprint"):
+    for dataset in Dataset.objects.filter(pk=dataset_id).only("visibility", "fingerprint", "origin"):
         _drop_files(dataset)
-        changes.note(dataset_id, shared=dataset.visibility == "open")
+        changes.note(dataset_id, shared=_is_shared(dataset))
         dataset.delete()
         _count_once(dataset.fingerprint)
         if tombstone:
@@ -118,7 +124,7 @@ def remove(dataset_id: uuid.UUID, tombstone: Tombstone | None = None) -> None:
 
 def amend(dataset: Dataset, report: Json, **fields: Any) -> None:
     """Change a dataset's report, and fields that its tables don't depend on, inside the caller's transaction."""
-    changes.note(dataset.pk, shared=dataset.visibility == "open")
+    changes.note(dataset.pk, shared=_is_shared(dataset))
     Dataset.objects.filter(pk=dataset.pk).update(updated=timezone.now(), **_from_report(report), **fields)
 
 

@@ -20,7 +20,7 @@ DESCRIPTION_FIELDS = (
 
 def with_geojson(datasets: QuerySet[Dataset]) -> QuerySet[Dataset]:
     """PostGIS writes a footprint's GeoJSON many times faster than GEOS does from Python."""
-    return datasets.annotate(geojson=AsGeoJSON("footprint", precision=9)).defer("footprint")
+    return datasets.annotate(geojson=AsGeoJSON("footprint", bbox=True, precision=9)).defer("footprint")
 
 
 def footprint(dataset: Dataset) -> Json | None:
@@ -89,7 +89,7 @@ class WholeDatasetSerializer(DatasetSerializer):
 
 
 class TombstoneSerializer(serializers.ModelSerializer):
-    status = serializers.ReadOnlyField(default="withdrawn")
+    status = serializers.CharField(default="withdrawn", read_only=True)
     detail = serializers.CharField(source="reason")
 
     class Meta:

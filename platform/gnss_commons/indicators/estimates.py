@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import betaincinv, stdtrit
 
 from gnss_commons.indicators import kernels
-from gnss_commons.indicators.histograms import WHOLE
+from gnss_commons.indicators.layout import WHOLE
 from gnss_commons.indicators.metrics import Metric
 from gnss_commons.indicators.selection import Selection, renumber
 from gnss_processing.core.arrays import Bools, Floats, Ints

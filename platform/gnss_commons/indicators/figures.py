@@ -8,7 +8,7 @@ import numpy as np
 
 from gnss_commons.indicators import selection
 from gnss_commons.indicators.estimates import LEAST_DEVICES, Estimate, Sample
-from gnss_commons.indicators.histograms import NO_SOURCE
+from gnss_commons.indicators.layout import NO_SOURCE
 from gnss_commons.indicators.metrics import METRICS
 from gnss_commons.indicators.selection import PRIMARY, Selection
 from gnss_commons.indicators.snapshot import Snapshot

@@ -1,8 +1,4 @@
-"""A dataset's summaries: its epochs cut into slices, and a histogram of each metric in each slice.
-
-A slice is one source in one grid cell in one UTC day or hour. A summary is three arrays of little-endian records:
-its `SLICE`s, its `HISTOGRAM`s, and the histograms' bins one after another, as cumulative shares of `WHOLE`.
-"""
+"""A dataset's summaries: its epochs cut into slices, and a histogram of each metric in each slice."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,38 +9,12 @@ from gnss_commons.archive.disclosure import Disclosure
 from gnss_commons.archive.grid import GRID, NO_CELL
 from gnss_commons.archive.models import Dataset
 from gnss_commons.archive.outages import lost_after
+from gnss_commons.indicators.layout import HISTOGRAM, NO_SOURCE, SHARE, SLICE, WHOLE
 from gnss_commons.indicators.metrics import CONTINUITY_S, METRICS, Metric, metric_named
 from gnss_commons.indicators.models import Summary
 from gnss_processing.core.arrays import Floats, Ints
 from gnss_processing.core.results import REFERENCES, SOURCES
 from gnss_processing.core.time import SECOND_NS, utc_from_gps
-
-NO_SOURCE = 255  # of the slices that hold the log's signals, which every dataset has
-WHOLE = 65_535
-SHARE = np.dtype("<u2")
-SLICE = np.dtype(
-    [
-        ("start_s", "<i8"),  # Unix time of the first and last epoch
-        ("end_s", "<i8"),
-        ("cell", "<i4"),
-        ("box_deg", "<f4", 4),  # west, south, east, north: of the public fixes, or else of the cell
-        ("epochs", "<u4"),
-        ("source", "u1"),
-        ("primary", "?"),  # the device's own fixes or, if it gave none, spp
-        ("spare", "V6"),
-    ]
-)
-HISTOGRAM = np.dtype(
-    [
-        ("slice", "<u4"),
-        ("epochs", "<u4"),
-        ("mean", "<f4"),  # a share's only figure: it has no bins
-        ("rms", "<f4"),
-        ("metric", "<u2"),
-        ("first_bin", "<u2"),
-        ("bins", "<u2"),
-    ]
-)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import numba
 import numpy as np
 
+from gnss_commons.indicators.layout import HELD, SHARE
 from gnss_processing.core.arrays import Floats, Ints
 
 
@@ -44,3 +45,11 @@ def sum_shares(
                 upper = float(shares[record.offset + above])
                 lower = float(shares[record.offset + above - 1]) if above else 0.0
                 out[unit[at], k] += weight[at] * (upper - (above - place) * (upper - lower))
+
+
+def warm_up() -> None:
+    """Compile both into Numba's cache, so that no request has to."""
+    records, shares = np.frombuffer(b"", HELD), np.frombuffer(b"", SHARE)
+    whole, real = np.zeros(0, np.int64), np.zeros(0)
+    merge(records, shares, whole, whole, real, 0, np.zeros((2, 1, 1)))
+    sum_shares(records, shares, whole, whole, real, whole, np.zeros((2, 2)), np.zeros((2, 2)))

@@ -59,7 +59,7 @@ class UseCase(models.Model):
 
 
 class Summary(models.Model):
-    """A dataset's mergeable histograms, as a whole or by hour of the day. `histograms.py` gives the byte layout."""
+    """A dataset's mergeable histograms, as a whole or by hour of the day. `layout.py` gives the byte layout."""
 
     dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="summaries", db_index=False)
     hourly = models.BooleanField()

@@ -10,7 +10,7 @@ import numpy as np
 from gnss_commons.archive.filters import FACETS, split_box
 from gnss_commons.archive.grid import GRID, NO_CELL, cell_name
 from gnss_commons.indicators import snapshot
-from gnss_commons.indicators.histograms import NO_SOURCE
+from gnss_commons.indicators.layout import NO_SOURCE
 from gnss_commons.indicators.snapshot import Snapshot
 from gnss_processing.core.arrays import Bools, Ints
 from gnss_processing.core.results import SOURCES

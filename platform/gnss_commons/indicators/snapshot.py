@@ -17,7 +17,7 @@ from django.db.models import QuerySet
 from gnss_commons.archive import changes
 from gnss_commons.archive.filters import FACETS
 from gnss_commons.archive.models import Change
-from gnss_commons.indicators.histograms import HISTOGRAM, SHARE, SLICE
+from gnss_commons.indicators.layout import HELD, HISTOGRAM, SHARE, SLICE
 from gnss_commons.indicators.metrics import METRICS, Metric
 from gnss_commons.indicators.models import Summary
 from gnss_commons.store import blobs
@@ -30,7 +30,6 @@ _SLICE_COLUMNS = {
     **{name: SLICE[name] for name in ("start_s", "end_s", "cell", "epochs", "source", "primary")},
 }
 _EDGES = ("west_deg", "south_deg", "east_deg", "north_deg")
-_HELD = np.dtype([("offset", "i8"), *((name, HISTOGRAM[name]) for name in HISTOGRAM.names or ())], align=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +73,7 @@ class _Copy:
         self._labels: dict[str, list] = {name: [] for name in _CODED}
         self._datasets = {"id": _Shelf("S32"), **{name: _Shelf("i4") for name in _CODED}}
         self._slices = {name: _Shelf(dtype) for name, dtype in (_SLICE_COLUMNS | dict.fromkeys(_EDGES, "f4")).items()}
-        self._histograms = {metric: _Shelf(_HELD) for metric in METRICS}
+        self._histograms = {metric: _Shelf(HELD) for metric in METRICS}
         self._shares = _Shelf(SHARE)
         self.mark = str(changes.latest())
         self.snapshot = self._load(self._summaries, np.zeros(0, bool))
@@ -116,7 +115,7 @@ class _Copy:
     def _add(self, ids: tuple, slices: tuple, histograms: tuple, shares: tuple, *facets: tuple) -> None:
         slice_counts = np.array([len(part) // SLICE.itemsize for part in slices])
         stored = np.frombuffer(b"".join(histograms), HISTOGRAM)
-        held = np.zeros(len(stored), _HELD)
+        held = np.zeros(len(stored), HELD)
         for name in HISTOGRAM.names or ():
             held[name] = stored[name]
         first_slices = self._slices["cell"].length + np.cumsum(slice_counts) - slice_counts

@@ -1,0 +1,1 @@
+"""Exchange of open datasets between instances."""

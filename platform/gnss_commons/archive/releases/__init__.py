@@ -1,0 +1,1 @@
+"""Frozen, citable snapshots of a selection of datasets."""

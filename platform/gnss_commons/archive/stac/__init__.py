@@ -1,0 +1,1 @@
+"""STAC API and OGC API Features, at one root."""
