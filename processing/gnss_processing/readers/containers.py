@@ -56,6 +56,13 @@ class Unpacker:
             raise UnreadableFile(f"The compressed file {cause}.")
         return members
 
+    def replace(self, size: int) -> None:
+        """A member of this size is about to be expanded once more, and then counts in its new size only."""
+        if self._packed_bytes:
+            self._unpacked_bytes = max(self._unpacked_bytes - size, 0)
+        else:
+            self._packed_bytes = size
+
     def spend(self, size: int) -> None:
         """Count unpacked bytes against the limits."""
         self._unpacked_bytes += size

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 from gnss_processing.core.log import Log
 from gnss_processing.readers import text
+from gnss_processing.readers.containers import Unpacker
 from gnss_processing.readers.dates import Hints
+from gnss_processing.readers.rinex import compact
 
 
 @dataclass(frozen=True)
@@ -16,9 +18,14 @@ class Format:
     matches: Callable[[bytes], object]  # given the start of the file
     binary: bool = False  # otherwise the file is normalised first
 
+    def prepare(self, data: bytes, unpacker: Unpacker) -> bytes:
+        if self.binary:
+            return data
+        data = text.normalise(data)
+        return compact.expand(data, unpacker) if compact.is_compact(data) else data
+
     def read(self, data: bytes, hints: Hints) -> Log:
-        reader = importlib.import_module(f"gnss_processing.readers.{self.module}")
-        return reader.read(data if self.binary else text.normalise(data), hints)
+        return importlib.import_module(f"gnss_processing.readers.{self.module}").read(data, hints)
 
 
 def _has(pattern: bytes) -> Callable[[bytes], object]:
@@ -29,10 +36,15 @@ def _has(pattern: bytes) -> Callable[[bytes], object]:
 FORMATS = (
     Format(
         "rinex.observations",
-        _has(
-            rb"COMPACT RINEX FORMAT|OBSERVATION DATA.{0,45}RINEX VERSION|# ?/ ?OBS TYPES|^ +[23]\.\d+ +O.*RINEX VERSION"
-        ),
+        _has(rb"COMPACT RINEX FORMAT|OBSERVATION DATA.{0,45}RINEX VERS|^ +[234][.\d]* +O.{30,45}RINEX VERS"),
     ),
+    Format("gpx", _has(rb"<(?:[\w.-]{1,40}:)?gpx[\s>]")),
+    Format(
+        "android.log",
+        _has(rb"^#\s{0,9}Raw ?,|^Raw,-?\d|^Fix,(?i:gps|flp|nlp|fused|network),|^MessageType,.{0,99}TimeNanos"),
+    ),
+    Format("nmea.fixes", _has(rb"\$[A-Z]{2}(?:GGA|RMC|GNS|GLL|GSA|GSV|ZDA|VTG),")),
+    Format("rinex.observations", _has(rb"# ?/ ?OBS TYPES|# / TYPES OF OBSERV")),
 )
 
 

@@ -1,10 +1,9 @@
 """What a reader may have to say of a file: every flag that the readers raise, with its wording."""
 
 from collections.abc import Iterable
+from typing import SupportsInt
 
 from gnss_processing.core.flags import Flag, Severity
-
-_GIVE_DATE = "Give the day of the recording with the upload, or with --date."
 
 # Severity, message and advice by code. `{n}` stands for the count.
 NOTES: dict[str, tuple[Severity, str, str]] = {
@@ -15,6 +14,16 @@ NOTES: dict[str, tuple[Severity, str, str]] = {
         "Compress the original again and send that.",
     ),
     "unreadable-member": ("warning", "Logs in the archive that could not be read were left out: {n}.", ""),
+    "overlapping-logs": (
+        "info",
+        "Several logs or messages hold the same kind of data for the same time. The fullest was used.",
+        "",
+    ),
+    "reference-left-out": (
+        "warning",
+        "A file in the archive is named as a reference track, and was not read as the device's own fixes.",
+        "Send it as the truth file, or with --truth-track.",
+    ),
     "repeated-records": ("info", "Repeated records were dropped: {n}.", ""),
     "out-of-order": ("info", "The records were not in order of time, and were sorted.", ""),
     "unknown-records": ("info", "Records of kinds that we don't use were skipped: {n}.", ""),
@@ -34,7 +43,7 @@ NOTES: dict[str, tuple[Severity, str, str]] = {
     "week-rollover-suspected": (
         "warning",
         "The log is dated before 2010. If it was recorded later, the receiver's dates are 1024 weeks early.",
-        _GIVE_DATE,
+        "Give the day of the recording with the upload, or with --date.",
     ),
     "time-zone-assumed": ("warning", "The times name no zone, and were taken as UTC.", ""),
     "coarse-times": (
@@ -93,10 +102,9 @@ def note(code: str, count: int | None = None) -> Flag:
     return Flag(code, severity, message.format(n=f"{count or 0:,}"), advice, count=count)
 
 
-def counted(code: str, count: object) -> tuple[Flag, ...]:
+def counted(code: str, count: SupportsInt) -> tuple[Flag, ...]:
     """The note with its count, or nothing if that is zero."""
-    number = int(count)  # type: ignore[call-overload]
-    return (note(code, number),) if number > 0 else ()
+    return (note(code, int(count)),) if int(count) > 0 else ()
 
 
 def noted(code: str, applies: object) -> tuple[Flag, ...]:

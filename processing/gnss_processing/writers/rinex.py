@@ -1,5 +1,6 @@
 """Observations as RINEX 3.04. The same log always gives the same bytes."""
 
+import itertools
 import re
 import unicodedata
 from typing import IO
@@ -27,12 +28,12 @@ def write_rinex(log: Log, target: IO[bytes]) -> None:
     starts = np.flatnonzero(np.diff(observations.time_ns, prepend=-1))
     target.write(_header(log, types, observations.time_ns[starts]).encode())
     bounds = [*starts[::_EPOCHS_AT_A_TIME], len(observations)]
-    for start, end in zip(bounds, bounds[1:], strict=False):
+    for start, end in itertools.pairwise(bounds):
         target.write(_epochs(observations.take(slice(start, end)), field_of))
 
 
 def long_name(log: Log, station: str) -> str:
-    """The standard file name, such as ABCD00XXX_U_20240100000_01D_30S_MO.rnx, from a name of four or nine characters."""
+    """The standard name, such as ABCD00XXX_U_20240100000_01D_30S_MO.rnx, from a station of 4 or 9 characters."""
     name = re.sub("[^A-Z0-9]", "", _ascii(station).upper())
     if not re.fullmatch(r"\w{4}\d\d[A-Z]{3}", name):
         name = f"{name[:4]:X<4}00XXX"

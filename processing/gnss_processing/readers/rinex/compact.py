@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from gnss_processing.core.flags import UnreadableFile
-from gnss_processing.readers import limits
+from gnss_processing.readers.containers import Unpacker
 
 _FIRST_LINE = re.compile(rb"^.{0,30}COMPACT RINEX FORMAT", re.MULTILINE)
 _CHUNK_BYTES = 1 << 20
@@ -18,8 +18,8 @@ def is_compact(data: bytes) -> bool:
     return b"COMPACT RINEX FORMAT" in data[:4000] and _FIRST_LINE.search(data, 0, 4000) is not None
 
 
-def expand(data: bytes) -> tuple[bytes, bool]:
-    """Plain RINEX, and whether any was lost. Each epoch builds on the last, so damage reaches to the next restart.
+def expand(data: bytes, unpacker: Unpacker) -> bytes:
+    """Plain RINEX. Each epoch builds on the last, so damage reaches to the next restart.
 
     The program is run directly because the package's wrapper drops all output when a file is cut off.
     """
@@ -27,6 +27,7 @@ def expand(data: bytes) -> tuple[bytes, bool]:
     first = _FIRST_LINE.search(data, 0, 4000)
     assert package and package.origin and first
     plain = io.BytesIO()
+    unpacker.replace(len(data))
     with tempfile.TemporaryFile() as packed:
         packed.write(memoryview(data)[first.start() : data.rfind(b"\n") + 1])  # a cut line would give wrong values
         packed.seek(0)
@@ -34,13 +35,12 @@ def expand(data: bytes) -> tuple[bytes, bool]:
         with subprocess.Popen(command, stdin=packed, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as program:
             assert program.stdout
             while chunk := program.stdout.read(_CHUNK_BYTES):
-                plain.write(chunk)
-                if plain.tell() > limits.MAX_UNPACKED_BYTES:
+                try:
+                    unpacker.spend(plain.write(chunk))
+                except UnreadableFile:
                     program.kill()
-                    raise UnreadableFile(
-                        f"The file unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES / 1e9:g} GB; "
-                        "send it in parts."
-                    )
+                    raise
+    unpacker.damaged |= program.returncode != 0
     if not plain.tell():
         raise UnreadableFile("The file is compact (Hatanaka) RINEX, but its header is damaged.")
-    return plain.getvalue(), program.returncode != 0
+    return plain.getvalue()

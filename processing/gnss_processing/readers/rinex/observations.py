@@ -14,7 +14,6 @@ from gnss_processing.core.time import BEIDOU_BEHIND_GPS_NS
 from gnss_processing.readers import limits, scan
 from gnss_processing.readers.dates import Hints, gps_from_utc_ns
 from gnss_processing.readers.notes import counted, noted
-from gnss_processing.readers.rinex import compact
 from gnss_processing.readers.rinex.epochs import FIELDS_PER_LINE_2, Records, opens_epoch_2, records_2, records_3
 from gnss_processing.readers.rinex.header import Header, read_header
 from gnss_processing.readers.rinex.layout import KINDS, MAX_TYPES, layouts, signal_of
@@ -26,15 +25,12 @@ _SLACK = 4  # columns by which values may be out of place, in a file where most 
 
 
 def read(data: bytes, hints: Hints) -> Log:
-    lost = False
-    if compact.is_compact(data):
-        data, lost = compact.expand(data)
     sections = list(_sections(data))
     first = sections[0][0]
     if not first.types:
         raise UnreadableFile("The RINEX header doesn't list its observation types, so its values have no meaning.")
     tables, channels = [], {}
-    notes = noted("damaged-archive", lost) + noted("malformed-header", first.malformed)
+    notes = noted("malformed-header", first.malformed)
     for header, lines in sections:
         table, section_notes = _read_section(header, lines)
         tables.append(table)

@@ -1,0 +1,1 @@
+"""The text logs of Android's GnssLogger and GPSTest apps."""

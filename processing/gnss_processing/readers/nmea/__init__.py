@@ -1,0 +1,1 @@
+"""NMEA 0183, versions 2 to 4.11, alone or among other data."""
