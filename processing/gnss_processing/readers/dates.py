@@ -35,7 +35,11 @@ class Hints:
         return None if self.date is None else (self.date - dt.date(1980, 1, 6)).days * DAY_NS + DAY_NS // 2
 
 
-class DateNeeded(UnreadableFile):
+class NeedsCompany(UnreadableFile):
+    """The file can be read only with the times of another log of its recording."""
+
+
+class DateNeeded(NeedsCompany):
     """The file's times are only of the day or the week."""
 
     def __init__(self, lack: str) -> None:

@@ -10,6 +10,8 @@ from gnss_processing.readers import text
 from gnss_processing.readers.containers import Unpacker
 from gnss_processing.readers.dates import Hints
 from gnss_processing.readers.rinex import compact
+from gnss_processing.readers.stream.checksums import has_frame
+from gnss_processing.readers.tables.headers import find_position_header, looks_inertial
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ def _has(pattern: bytes) -> Callable[[bytes], object]:
 
 # The first that matches is taken.
 FORMATS = (
+    Format("fit", lambda data: data[8:12] == b".FIT", binary=True),
+    Format("stream.log", has_frame, binary=True),
     Format(
         "rinex.observations",
         _has(rb"COMPACT RINEX FORMAT|OBSERVATION DATA.{0,45}RINEX VERS|^ +[234][.\d]* +O.{30,45}RINEX VERS"),
@@ -45,6 +49,10 @@ FORMATS = (
     ),
     Format("nmea.fixes", _has(rb"\$[A-Z]{2}(?:GGA|RMC|GNS|GLL|GSA|GSV|ZDA|VTG),")),
     Format("rinex.observations", _has(rb"# ?/ ?OBS TYPES|# / TYPES OF OBSERV")),
+    Format("pos", _has(rb"^[%#] +(?:GPST|UTC|JST)[ ,;\t]+(?:latitude\(|x-ecef\(|e-baseline\()")),
+    Format("tables.positions", find_position_header),
+    Format("pos", _has(rb"^(?:\d{4}/\d\d/\d\d \d\d:\d\d:|\d{4} +\d{1,4})\d\d\.\d+(?: +-?\d+\.\d{3,}){3} +[0-7] +\d+ ")),
+    Format("tables.inertial", looks_inertial),
 )
 
 

@@ -80,17 +80,9 @@ def decode(subframes: Iterable[tuple[int, int]], near_ns: int) -> Navigation:
                 key = (satellite, _bits(frame[2], 48, 8), _bits(frame[2], 216, 16), _bits(frame[1], 64, 6))
                 if key not in records:
                     records[key] = _ephemeris(satellite, frame, near_ns)
-    return Navigation(kepler_table(records.values()), ionosphere=tuple(klobuchar.values()))
-
-
-def kepler_table(records: Iterable[dict[str, Any]]) -> KeplerEphemerides:
-    return KeplerEphemerides.concatenate(
-        [
-            KeplerEphemerides.of(**{name: [value] for name, value in record.items()})
-            for record in records
-            if record["sqrt_a"] > 0
-        ]
-    )
+    rows = [record for record in records.values() if record["sqrt_a"] > 0]
+    columns = {name: [row[name] for row in rows] for name in (rows[0] if rows else ())}
+    return Navigation(KeplerEphemerides.of(**columns), ionosphere=tuple(klobuchar.values()))
 
 
 def _ephemeris(satellite: int, frame: dict[int, int], near_ns: int) -> dict[str, Any]:

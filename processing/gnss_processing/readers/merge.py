@@ -57,6 +57,12 @@ def merge(logs: Sequence[Log], one_file: bool = False) -> Log:
     )
 
 
+def span_ns(logs: Sequence[Log]) -> tuple[int, int] | None:
+    """The first and last epoch of tidy logs."""
+    epochs = [log.epochs_ns for log in logs if len(log.epochs_ns)]
+    return (int(min(each[0] for each in epochs)), int(max(each[-1] for each in epochs))) if epochs else None
+
+
 def _joined(tables: list[Timed]) -> Timed:
     return type(tables[0]).concatenate([tables[at] for at in _chosen(tables)])
 

@@ -45,6 +45,12 @@ NOTES: dict[str, tuple[Severity, str, str]] = {
         "The log is dated before 2010. If it was recorded later, the receiver's dates are 1024 weeks early.",
         "Give the day of the recording with the upload, or with --date.",
     ),
+    "week-era-assumed": (
+        "info",
+        "The stream gives its week only modulo 1024. It was taken to lie between 2012 and 2032.",
+        "If that is wrong, give the day of the recording with the upload, or with --date.",
+    ),
+    "time-scale-assumed": ("warning", "The file has no header. Its times were taken as GPS time.", ""),
     "time-zone-assumed": ("warning", "The times name no zone, and were taken as UTC.", ""),
     "coarse-times": (
         "warning",

@@ -12,9 +12,9 @@ from gnss_processing.core.log import Fixes, Log, Member
 from gnss_processing.core.time import DAY_NS
 from gnss_processing.readers import strangers
 from gnss_processing.readers.containers import Unpacker
-from gnss_processing.readers.dates import DateNeeded, Hints
+from gnss_processing.readers.dates import Hints, NeedsCompany
 from gnss_processing.readers.formats import Format, identify
-from gnss_processing.readers.merge import merge
+from gnss_processing.readers.merge import merge, span_ns
 from gnss_processing.readers.notes import combine, counted, noted
 from gnss_processing.readers.rollover import is_suspiciously_old
 from gnss_processing.readers.tidy import tidy
@@ -35,7 +35,7 @@ def read_track(
     source: Path | str | bytes, name: str = "", *, serves: Log | None = None, date: dt.date | None = None
 ) -> Fixes:
     """Read the positions of any log as a reference track. One without a date takes that of the log it `serves`."""
-    fixes = _read(source, name, Hints(date, _span_ns([serves]) if serves else None)).fixes
+    fixes = _read(source, name, Hints(date, span_ns([serves]) if serves else None)).fixes
     if not len(fixes):
         raise UnreadableFile(
             "The reference track holds raw measurements but no positions; "
@@ -76,7 +76,7 @@ def _read_each(
         data = form.prepare(member.data, unpacker)
         try:
             logs.append(tidy(form.read(data, hints if len(found) == 1 else Hints()), hints))
-        except DateNeeded as refusal:
+        except NeedsCompany as refusal:
             if len(found) == 1:
                 raise refusal
             undated.append((form, data))
@@ -84,17 +84,12 @@ def _read_each(
             refusals.append(refusal)
     for form, data in undated:
         try:
-            logs.append(tidy(form.read(data, Hints(hints.date, _span_ns(logs) or hints.span_ns)), hints))
+            logs.append(tidy(form.read(data, Hints(hints.date, span_ns(logs) or hints.span_ns)), hints))
         except UnreadableFile as refusal:
             refusals.append(refusal)
-    if refusals and not _span_ns(logs):
+    if refusals and not span_ns(logs):
         raise refusals[0]
     return logs, counted("unreadable-member", len(refusals))
-
-
-def _span_ns(logs: list[Log]) -> tuple[int, int] | None:
-    epochs = [log.epochs_ns for log in logs if len(log.epochs_ns)]
-    return (int(min(each[0] for each in epochs)), int(max(each[-1] for each in epochs))) if epochs else None
 
 
 def _check_one_receiver(logs: list[Log]) -> None:

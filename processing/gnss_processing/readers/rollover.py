@@ -80,7 +80,7 @@ def mend_rollover(log: Log, hints: Hints) -> Log:
 
 def is_suspiciously_old(log: Log) -> bool:
     """Whether a receiver's own date is one that a rollover would give to a log recorded since 2019."""
-    return log.format not in ("rinex", "pos") and log.epochs_ns[0] < _NEW_SYSTEMS_FROM_NS
+    return log.format not in ("rinex", "pos", "rtcm3") and log.epochs_ns[0] < _NEW_SYSTEMS_FROM_NS
 
 
 def _rollovers(time_ns: Ints, true_ns: int) -> tuple[Ints, np.ndarray]:
