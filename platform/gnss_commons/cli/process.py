@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 
 from gnss_commons.cli.inputs import add_product_arguments, gather_products, obtain_products
+from gnss_commons.cli.quick_start import start_quickly
 from gnss_commons.cli.refusal import Refusal
 from gnss_commons.cli.summary import summarise
 from gnss_commons.indicators.served import use_cases_served
@@ -51,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    start_quickly()
     date = _date(args.date)
     _options(args, None)  # a mistyped option is refused before any work
     if args.out is not None and args.out.exists() and not args.out.is_dir():

@@ -44,7 +44,7 @@ class Snapshots:
 def take_snapshots(
     ranges: Ranges, geometry: Geometry, codes: Measurements, noise_m: Floats, bias_m: Floats
 ) -> tuple[Snapshots, Adjustment]:
-    """`codes` has one row for each range, or two. `bias_m` is, by range, the deviation of errors that satellites share."""
+    """`codes` has one row for each range, or two. `bias_m` is each range's deviation of shared errors."""
     sigma_m = codes.sigma(noise_m)
     fit = adjust(codes.starts, codes.design, codes.group, codes.value, sigma_m)
     doubled = len(codes.value) > len(ranges.satellite)
