@@ -6,7 +6,7 @@ import secrets
 from typing import Any
 
 from django.utils import timezone
-from drf_spectacular.authentication import TokenScheme
+from drf_spectacular.authentication import BasicScheme, TokenScheme
 from rest_framework.authentication import BasicAuthentication, TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
@@ -54,4 +54,9 @@ class TokenAsPasswordAuthentication(BasicAuthentication):
 
 class HashedTokenScheme(TokenScheme):
     target_class = f"{__name__}.HashedTokenAuthentication"
+    priority = 1
+
+
+class TokenAsPasswordScheme(BasicScheme):
+    target_class = f"{__name__}.TokenAsPasswordAuthentication"
     priority = 1

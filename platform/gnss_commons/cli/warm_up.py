@@ -5,6 +5,7 @@ Run at installation, as `python -m gnss_commons.cli.warm_up`.
 
 import io
 
+from gnss_commons.indicators import kernels
 from gnss_processing.core.options import Options
 from gnss_processing.pipeline import analyse
 from gnss_processing.products import read_product
@@ -14,6 +15,7 @@ from gnss_processing.writers.parquet import write_parquet
 
 
 def warm_up() -> None:
+    kernels.warm_up()
     station = simulate(systems="GREC", duration_s=2 * 3600)
     drive = simulate(motion="road", duration_s=120, interval_s=1, inertial_hz=50)
     written = files(station)

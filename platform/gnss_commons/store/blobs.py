@@ -21,7 +21,7 @@ from gnss_commons.store.models import Blob
 
 CHUNK_BYTES = 1 << 20
 GRACE = dt.timedelta(hours=2)  # longer than any job, which stores its files before it records them
-_SWEEP_LOCK = (1, 1)  # a pair, so that it can't be the lock of a job
+_SWEEP_LOCK = (100, 1)  # a pair, so that it can't be the lock of a job
 
 
 def scratch_file() -> IO[bytes]:

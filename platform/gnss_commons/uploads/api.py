@@ -114,7 +114,7 @@ class UploadViewSet(viewsets.ReadOnlyModelViewSet):
         parameters=[OpenApiParameter("name", str, "path")],
         responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
     )
-    @action(detail=True, url_path=r"files/(?P<name>[\w.]+)")
+    @action(detail=True, url_path=r"files/(?P<name>[\w.]+)", throttle_classes=[])
     def file(self, request: Request, pk: str, name: str) -> HttpResponseBase:
         """The original, or a table with nothing left out."""
         upload = self.get_object()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from gnss_commons.store.models import Blob
 from gnss_commons.uploads.models import Upload
@@ -31,3 +32,4 @@ class Follower:
 
 
 FOLLOWERS: list[Follower] = []  # an app appends its own in its `tasks` module; they run in the order of INSTALLED_APPS
+REPORT_SECTIONS: dict[str, Callable[[Analysis], Any]] = {}  # placeless sections that later apps add to every report

@@ -7,19 +7,19 @@ from collections.abc import Callable
 from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
-from gnss_processing.pipeline import analyse
 
 from gnss_commons.jobs.models import Priority
 from gnss_commons.jobs.queue import enqueue
 from gnss_commons.store.models import Blob
 from gnss_commons.uploads import growth, lifecycle, results
-from gnss_commons.uploads.followers import FOLLOWERS, Publication
+from gnss_commons.uploads.followers import FOLLOWERS, REPORT_SECTIONS, Publication
 from gnss_commons.uploads.inputs import load_inputs, shared_products
 from gnss_commons.uploads.models import UNDER_WAY, Status, Upload, UploadFile
 from gnss_processing.core.analysis import ALGORITHM_VERSION, Analysis
 from gnss_processing.core.flags import UnreadableFile
 from gnss_processing.core.log import Log
 from gnss_processing.core.time import utc_datetime
+from gnss_processing.pipeline import analyse
 
 logger = logging.getLogger(__name__)
 
@@ -39,6 +39,7 @@ def analyse_upload(upload_id: str) -> None:
     except UnreadableFile as error:
         _refuse(upload, str(error))
         return
+    analysis.report.update({key: section(analysis) for key, section in REPORT_SECTIONS.items()})
     tables = results.store_tables(analysis)
     _describe(upload, inputs.log, analysis)
     growth.inherit_review(upload)

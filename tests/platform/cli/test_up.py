@@ -21,7 +21,7 @@ def test_the_demo_is_published_as_simulated_and_a_stop_leaves_nothing_behind(tmp
             300,
         )
         datasets = site.get("/api/v1/datasets/")["results"]
-        assert len(datasets) == 20
+        assert len(datasets) == 35
         assert all(dataset["simulated"] for dataset in datasets)
         processes = site.processes()
         listening = [c.laddr.ip for p in processes for c in p.net_connections() if c.status == psutil.CONN_LISTEN]

@@ -37,7 +37,7 @@ class Volunteer:
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    with Stack(tmp_path_factory.mktemp("faults") / "data") as stack:
+    with Stack(tmp_path_factory.mktemp("faults") / "data", GNSS_WORKER_MEMORY_MB="900") as stack:
         yield stack
 
 
@@ -112,22 +112,25 @@ def test_sigkill_of_every_process_and_a_new_start(site, sender):
     assert "match their hashes" in site.command("manage", "verify").stdout
 
 
-def test_a_log_that_exhausts_time_or_memory_fails_alone(tmp_path):
-    limits = {"GNSS_QUICK_LIMIT_S": "6", "GNSS_SLOW_LIMIT_S": "6", "GNSS_WORKER_MEMORY_MB": "900"}
-    with Stack(tmp_path / "data", **limits) as site:
-        sender = Volunteer(site)
-        with analyses_held(site.service("DATABASE_URL")):
-            sender.send_until_one_is_under_way()
-            endless = site.get(f"/api/v1/uploads/{site.upload(sender.token, sender.device, track())}/", sender.token)
-            original = site.folder / "store" / endless["sha256"][:2] / endless["sha256"]
-            original.unlink()
-            os.mkfifo(original)  # reading it never ends
-        huge = site.upload(
-            sender.token, sender.device, gzip.compress(track() * (900_000_000 // len(track()) // 30), 1) * 30
-        )
-        sender.send(2)
-        sender.assert_nothing_lost_or_doubled()
-        outcomes = [site.wait(sender.token, upload) for upload in (endless["id"], huge)]
-        assert [outcome["status"] for outcome in outcomes] == ["failed", "failed"]
-        assert "more time" in outcomes[0]["reason"]
-        assert "more memory" in outcomes[1]["reason"]
+def test_a_log_that_exhausts_memory_fails_alone(site, sender):
+    huge = site.upload(sender.token, sender.device, gzip.compress(track() * (20_000_000 // len(track())), 1) * 45)
+    sender.send(2)
+    sender.assert_nothing_lost_or_doubled()
+    outcome = site.wait(sender.token, huge)
+    assert (outcome["status"], "more memory" in outcome["reason"]) == ("failed", True), outcome["reason"]
+
+
+def test_a_log_that_never_ends_fails_alone(site, sender):
+    site.stop()
+    site.environment |= {"GNSS_QUICK_LIMIT_S": "5", "GNSS_SLOW_LIMIT_S": "1"}
+    site.start()
+    with analyses_held(site.service("DATABASE_URL")):
+        sender.send_until_one_is_under_way()
+        endless = site.get(f"/api/v1/uploads/{site.upload(sender.token, sender.device, track())}/", sender.token)
+        original = site.folder / "store" / endless["sha256"][:2] / endless["sha256"]
+        original.unlink()
+        os.mkfifo(original)  # reading it never ends
+    sender.send(2)
+    sender.assert_nothing_lost_or_doubled()
+    outcome = site.wait(sender.token, endless["id"])
+    assert (outcome["status"], "more time" in outcome["reason"]) == ("failed", True), outcome["reason"]

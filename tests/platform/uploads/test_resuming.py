@@ -132,7 +132,7 @@ def test_a_line_that_keeps_dropping_still_delivers(stack, token, upload, tmp_pat
                 threading.Thread(target=copy, args=(far, near, 10**9), daemon=True).start()
                 copy(near, far, 50_000)
 
-    (tmp_path / "log").write_bytes(data := track(205, 300))
+    (tmp_path / "log").write_bytes(data := track(205, 400))
     assert len(data) > 100_000
     with socket.create_server(("127.0.0.1", 0)) as listener:
         threading.Thread(target=relay, daemon=True).start()

@@ -7,7 +7,7 @@ from gnss_commons.config.settings.base import REDIS_URL
 
 _MB = 1 << 20
 
-MAX_UPLOAD_BYTES = env.number("GNSS_MAX_UPLOAD_MB", 2048) * _MB
+MAX_UPLOAD_BYTES = env.number("GNSS_MAX_UPLOAD_MB", 1900) * _MB  # the readers take up to 2 GB
 QUOTA_BYTES = env.number("GNSS_QUOTA_MB", 50 * 1024) * _MB
 UPLOADS_PER_HOUR = max(env.number("GNSS_UPLOADS_PER_HOUR", 600), 1)
 DATA_UPLOAD_MAX_NUMBER_FILES = 50
