@@ -152,7 +152,7 @@ class Release(models.Model):
         return f"{self.name}-v{self.version}"
 
     def get_absolute_url(self) -> str:
-        return f"/api/v1/releases/{self}/"
+        return f"/releases/{self}/"
 
 
 class ReleaseFile(models.Model):

@@ -13,7 +13,7 @@ from gnss_commons.indicators.layout import HISTOGRAM, NO_SOURCE, SHARE, SLICE, W
 from gnss_commons.indicators.metrics import CONTINUITY_S, METRICS, Metric, metric_named
 from gnss_commons.indicators.models import Summary
 from gnss_processing.core.arrays import Floats, Ints
-from gnss_processing.core.results import REFERENCES, SOURCES
+from gnss_processing.core.results import RECEIVER, REFERENCES, SOURCES
 from gnss_processing.core.time import SECOND_NS, utc_from_gps
 
 
@@ -52,8 +52,9 @@ def _of_source(public: Disclosure, source: int) -> tuple[Ints, list[_Series]]:
     errors = analysis.errors.take(analysis.errors.source == source)
     columns = ("hdop", "vdop", "pdop", "satellites", "hpl_m", "vpl_m")
     series = [_Series.of(metric_named(name), fixes.time_ns, getattr(fixes, name)) for name in columns]
-    if len(errors):
-        measures = "precision" if REFERENCES[errors.reference[0]] == "self" else "accuracy"
+    measures = "precision" if len(errors) and REFERENCES[errors.reference[0]] == "self" else "accuracy"
+    held = source == RECEIVER and any(flag["code"] == "position-held" for flag in analysis.report["flags"])
+    if not (held and measures == "precision"):  # a device that freezes its position at rest shows no true scatter
         sizes_m = {"horizontal_m": np.hypot(errors.east_m, errors.north_m), "vertical_m": np.abs(errors.up_m)}
         series += [_Series.of(metric_named(name, measures), errors.time_ns, sizes_m[name]) for name in sizes_m]
     if expected := analysis.report.get("availability", {}).get(SOURCES[source], {}).get("expected"):
@@ -68,7 +69,7 @@ def _distinct(time_ns: Ints) -> Ints:
 def _of_signals(public: Disclosure) -> tuple[Ints, list[_Series]]:
     analysis = public.analysis
     sky, tec, raw = analysis.sky, analysis.tec, analysis.observations
-    own_fixes_ns = analysis.positions.time_ns[analysis.positions.source == 0]
+    own_fixes_ns = analysis.positions.time_ns[analysis.positions.source == RECEIVER]
     epochs_ns = next(
         (_distinct(t) for t in (raw.time_ns, own_fixes_ns, sky.time_ns) if len(t)), public.stretches_ns[0, :1]
     )

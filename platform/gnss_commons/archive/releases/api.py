@@ -58,7 +58,7 @@ class WholeReleaseSerializer(ReleaseSerializer):
         read_only_fields = (*ReleaseSerializer.Meta.read_only_fields, "name", "title", "description")  # type: ignore[assignment]
 
     def get_files(self, release: Release) -> dict[str, str]:
-        folder = self.context["request"].build_absolute_uri(f"{release.get_absolute_url()}files/")
+        folder = self.context["request"].build_absolute_uri(f"/api/v1/releases/{release}/files/")
         return {file.path: folder + file.path for file in release.files.all()}
 
     def update(self, instance: Release, validated_data: dict[str, Any]) -> Release:
@@ -67,7 +67,7 @@ class WholeReleaseSerializer(ReleaseSerializer):
         return instance
 
 
-def _find(label: str) -> Release:
+def find(label: str) -> Release:
     match = re.fullmatch(r"([-a-z0-9_]+)-v([0-9]{1,9})", label)
     if match and (release := Release.objects.filter(name=match[1], version=int(match[2])).first()):
         return release
@@ -91,7 +91,7 @@ class OneRelease(generics.RetrieveUpdateDestroyAPIView):
     serializer_class = WholeReleaseSerializer
 
     def get_object(self) -> Release:
-        return _find(self.kwargs["label"])
+        return find(self.kwargs["label"])
 
     def perform_destroy(self, instance: Release) -> None:
         building.take_down(instance)
@@ -101,7 +101,7 @@ class ReleaseDownload(BulkView):
     @extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY}, tags=["releases"])
     def get(self, request: Request, label: str, path: str) -> HttpResponseBase:
         """One of the release's `files`. Its ETag is its SHA-256, and it can be had in ranges."""
-        files = _find(label).files.select_related("blob")
+        files = find(label).files.select_related("blob")
         if not path.isprintable() or not (file := files.filter(path=path).first()):
             raise NotFound("The release has no such file. Its `files` lists those that it has.")
         return download(request, file.blob, path.replace("/", "-"), media_type(path))
