@@ -7,7 +7,6 @@ from gnss_processing.core.time import utc_text
 from gnss_processing.integrity.sbas_grid import SPACING_DEG
 from gnss_processing.network import NetworkAnalysis
 
-
 _LEVELS = 1000  # a value is sent as a whole number up to this
 
 

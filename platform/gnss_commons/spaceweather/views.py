@@ -74,10 +74,13 @@ def _charts(report: Json) -> list[str]:
             "APV-I availability of an emulated SBAS", "%", {"apv1_availability": "APV-I"},
             "Within 500 km of the stations, with protection levels up to 40 m and 50 m.", 100, 100,
         ),
-        chart("I95: what a single base station leaves", "mm/km", {"i95_ppm": "I95"}, "The gradient that 95 % of rays stay under."),
+        chart(
+            "I95: what a single base station leaves", "mm/km", {"i95_ppm": "I95"},
+            "The gradient of the delay that 95 % of rays stay under.",
+        ),
         chart(
             "IRIM: what network RTK leaves", "cm", {"irim_m": "IRIM"},
-            f"Beyond about 8 cm, rovers fix slowly. Ambiguities are not fixed here, which adds about {levelling_cm:.0f} cm.",
+            f"Beyond about 8 cm, rovers fix slowly. Unfixed ambiguities add about {levelling_cm:.0f} cm here.",
             100,
         ),
         chart("Vertical TEC", "TECU", {"vtec_tecu": "VTEC"}, "One TECU delays L1 by 16 cm."),

@@ -6,7 +6,7 @@ from gnss_processing.core.arrays import Floats, Ints
 from gnss_processing.core.constants import SPEED_OF_LIGHT_MPS
 from gnss_processing.core.results import CheckedObservations
 from gnss_processing.core.signals import GLONASS, GLONASS_CHANNEL_STEP_HZ, L1_HZ, band_of, frequency_hz, system_of
-from gnss_processing.network.beat import BEAT_NS, change_per_s, on_beat, ray_key
+from gnss_processing.network.beat import change_per_s, epoch_medians, on_beat, ray_key
 
 _CLOCK_MPS = 0.05  # divergence that all satellites share beyond this is the receiver's clock
 
@@ -29,7 +29,8 @@ def slant_divergence_mps(observations: CheckedObservations) -> tuple[Ints, Float
             rates.append((code_mps - phase_hz * SPEED_OF_LIGHT_MPS / carrier_hz) / 2 * (carrier_hz / L1_HZ) ** 2)
     key, rate_mps = np.concatenate(keys), np.concatenate(rates)
     key, rate_mps = key[np.isfinite(rate_mps)], rate_mps[np.isfinite(rate_mps)]
-    return key, rate_mps - _clock_mps(key % (1 << 32) * BEAT_NS, rate_mps)
+    shared_mps = epoch_medians(key % (1 << 32), rate_mps)
+    return key, rate_mps - np.where(np.abs(shared_mps) > _CLOCK_MPS, shared_mps, 0)
 
 
 def _carrier_hz(one: CheckedObservations, code_mps: Floats, phase_hz: Floats) -> float:
@@ -43,10 +44,3 @@ def _carrier_hz(one: CheckedObservations, code_mps: Floats, phase_hz: Floats) ->
         return np.nan
     seen_hz = np.median(phase_hz[quick] / code_mps[quick]) * SPEED_OF_LIGHT_MPS
     return nominal_hz + step_hz * float(np.clip(np.rint((seen_hz - nominal_hz) / step_hz), -7, 6))
-
-
-def _clock_mps(time_ns: Ints, rate_mps: Floats) -> Floats:
-    """Each row's epoch median, where that is too large for the ionosphere."""
-    _, epoch, count = np.unique(time_ns, return_inverse=True, return_counts=True)
-    median_mps = rate_mps[np.lexsort((rate_mps, epoch))][np.cumsum(count) - count + count // 2]
-    return np.where((count >= 3) & (np.abs(median_mps) > _CLOCK_MPS), median_mps, 0)[epoch]

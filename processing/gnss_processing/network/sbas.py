@@ -122,14 +122,19 @@ def emulate_sbas(stations: Sequence[Station]) -> Sbas:
     user_lat, user_lon = (axis[served] for axis in users.nodes)
     plane, axes = Plane.about([station.position for station in stations]), enu_axes(grid_lat, grid_lon)
 
+    pierced = pierce_points(stations, STEP_NS, sbas_user.MASK_DEG, sbas_grid.SHELL_HEIGHT_M)
+    # Every epoch that enough stations log counts, so one at which they lose their signals counts as unavailable.
+    epochs_ns, logging = np.unique(
+        np.concatenate([np.unique(one.samples.time_ns) for one in stations]), return_counts=True
+    )
+
     grids, levels, counts = [], [], []
-    for points in pierce_points(stations, STEP_NS, sbas_user.MASK_DEG, sbas_grid.SHELL_HEIGHT_M).epochs():
-        if len(np.unique(points.station)) < LEAST_STATIONS:
-            continue
-        now = tracks.take(slice(*np.searchsorted(tracks.time_ns, points.time_ns[0] + np.arange(2))))
+    for epoch_ns in epochs_ns[(epochs_ns % STEP_NS == 0) & (logging >= LEAST_STATIONS)]:
+        now = tracks.take(slice(*np.searchsorted(tracks.time_ns, [epoch_ns, epoch_ns + 1])))
+        points = pierced.take(slice(*np.searchsorted(pierced.time_ns, [epoch_ns, epoch_ns + 1])))
         give_m = np.full(grid.shape[0] * grid.shape[1], np.nan)
         delay_m, give_m[near] = _grid_delays(points, plane, axes)
-        time_ns = utc_floor_ns(points.time_ns[:1], STEP_NS)[0]
+        time_ns = int(utc_floor_ns(epoch_ns, STEP_NS))
         every = GridDelays.of(time_ns=time_ns, lat_deg=grid_lat, lon_deg=grid_lon, delay_m=delay_m, give_m=give_m[near])
         grids.append(every.take(np.isfinite(delay_m)))
         levels.append(_levels_m(user_lat, user_lon, now, grid, give_m))

@@ -8,11 +8,11 @@ import numpy as np
 from gnss_processing.core.analysis import Analysis
 from gnss_processing.core.arrays import Floats, Ints
 from gnss_processing.core.geodesy import Point, ecef_from_geodetic, geodetic_from_ecef
-from gnss_processing.core.results import SMOOTHED, SPP, Tec
+from gnss_processing.core.results import SMOOTHED, SPP
 from gnss_processing.core.table import Table, column, satellite_column, time_column
 from gnss_processing.core.time import SECOND_NS
 from gnss_processing.ionosphere.shell import L1_M_PER_TECU, mapping_factor
-from gnss_processing.network.beat import BEAT_NS, change_per_s, look_up, on_beat, ray_key
+from gnss_processing.network.beat import change_per_s, epoch_medians, look_up, nearest_beat_ns, on_beat, ray_key
 from gnss_processing.network.code_carrier import slant_divergence_mps
 
 MASK_DEG = 5.0
@@ -65,18 +65,21 @@ def station_from(name: str, analysis: Analysis) -> Station:
     sky = analysis.sky.take(analysis.sky.elevation_deg >= MASK_DEG)
     sky = sky.take(on_beat(sky.satellite, sky.time_ns))
     key = ray_key(sky.satellite, sky.time_ns)
-    tec = _tec_on_beat(analysis.tec)
+    tec = analysis.tec.take(on_beat(analysis.tec.satellite, analysis.tec.time_ns))
 
     def of_tec(values: Floats) -> Floats:
         return look_up(key, ray_key(tec.satellite, tec.time_ns), values)
 
-    # A setting satellite's slant delay grows under a calm sky too. That part is taken out where the TEC is known.
+    # A setting satellite's slant delay grows under a calm sky too. Where the TEC is known that part is taken out,
+    # by the whole sky's median: a storm can spoil the calibration of its own satellite.
     slant = mapping_factor(sky.elevation_deg.astype(float))
-    setting_tecu_s = np.nan_to_num(of_tec(tec.stec_tecu) / slant * change_per_s(slant, sky.time_ns, sky.satellite))
+    time_ns = nearest_beat_ns(sky.time_ns)
+    usual_tecu = epoch_medians(time_ns, of_tec(tec.stec_tecu) / slant)
+    setting_tecu_s = np.nan_to_num(usual_tecu * change_per_s(slant, sky.time_ns, sky.satellite))
     tecu_s = change_per_s(tec.relative_stec_tecu, tec.time_ns, tec.arc)
-    to_beat_s = ((tec.time_ns + BEAT_NS // 2) // BEAT_NS * BEAT_NS - tec.time_ns) / SECOND_NS
+    to_beat_s = (nearest_beat_ns(tec.time_ns) - tec.time_ns) / SECOND_NS
     samples = Samples.of(
-        time_ns=(sky.time_ns + BEAT_NS // 2) // BEAT_NS * BEAT_NS,
+        time_ns=time_ns,
         satellite=sky.satellite,
         arc=np.nan_to_num(of_tec(tec.arc.astype(float)), nan=-1),
         azimuth_deg=sky.azimuth_deg,
@@ -90,10 +93,6 @@ def station_from(name: str, analysis: Analysis) -> Station:
     if not (np.isfinite(samples.dfcd_mps).any() or np.isfinite(samples.ccd_mps).any()):
         raise UnfitStation("It has no carrier phase that lasts 30 s.")
     return Station(name, position, samples, bool(analysis.report.get("simulated")))
-
-
-def _tec_on_beat(tec: Tec) -> Tec:
-    return tec.take(on_beat(tec.satellite, tec.time_ns))
 
 
 def _position(analysis: Analysis) -> Point:

@@ -10,7 +10,7 @@ from gnss_processing.core.signals import satellite_name
 from gnss_processing.core.time import MINUTE_NS, SECOND_NS
 from gnss_processing.ionosphere.shell import pierce_point
 from gnss_processing.network.bearing import bearing_deg
-from gnss_processing.network.beat import LONGEST_STEP_NS, look_up
+from gnss_processing.network.beat import BEAT_NS, LONGEST_STEP_NS, look_up
 from gnss_processing.network.noise import Noise, fit_noise
 from gnss_processing.network.stations import Samples, Station
 from gnss_processing.network.tables import STATISTICS, Alerts
@@ -145,9 +145,12 @@ def _alert(
     statistic = int(np.argmax(tests.beyond[:, rows].any(axis=1)))
     found = rows[tests.beyond[statistic, rows]]
     peak = found[np.argmax(np.abs(tests.values_mps[statistic, found]))]
-    step_s = np.diff(time_ns, prepend=time_ns[0]) / SECOND_NS
+    step_ns = np.diff(time_ns, prepend=time_ns[0])
+    step_s = np.where((step_ns > 0) & (step_ns <= LONGEST_STEP_NS), step_ns, BEAT_NS) / SECOND_NS
     rate_mps = np.where(np.isnan(samples.dfcd_mps) & tests.beyond[CCD], samples.ccd_mps, samples.dfcd_mps)
-    change_m = [np.nancumsum((rate_mps * step_s)[spell[0] : spell[-1] + 1]) for spell in event]
+    most_mps = np.nanmax(np.abs(rate_mps[rows]))  # a lone step beyond this, in a lull, is a slip that went unseen
+    rate_mps = np.where(np.abs(rate_mps) <= most_mps, rate_mps, 0)
+    change_m = [np.cumsum((rate_mps * step_s)[spell[0] : spell[-1] + 1]) for spell in event]
 
     basis = CCD if statistic == CCD else DFCD
     excess_mps = samples.ccd_mps if statistic == CCD else excess_mps
