@@ -13,6 +13,7 @@ from gnss_processing.core.arrays import Floats
 from gnss_processing.core.time import SECOND_NS, calendar_from_gps, leap_seconds
 
 _MOST_TICKS = 6
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _TIME_STEPS_S = (
     *(1, 2, 5, 10, 15, 30),
     *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
@@ -73,6 +74,8 @@ class Axis:
             return self._time_ticks(low, high)
         step = math.ceil((high - low) / _MOST_TICKS) if self.scale == "log" else round_step(high - low)
         values = step * np.arange(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1, dtype=float)
+        if self.scale == "log" and max(-low, high) > 3:
+            return [(float(self.fraction(10**power)), f"10{f'{power:z.0f}'.translate(_RAISED)}") for power in values]
         values = 10**values if self.scale == "log" else values
         return [(float(self.fraction(value)), _label(value)) for value in values]
 

@@ -9,7 +9,7 @@ from gnss_processing.core.arrays import Bools, Floats, Ints
 
 SIDE = 1000
 _COLUMNS = 500
-_MOST_DOTS = 2500
+_MOST_DOTS = 4000
 _MOST_TRACK_POINTS = 3000
 
 
@@ -60,7 +60,7 @@ def dots(x: Floats, y: Floats, most: int = _MOST_DOTS) -> str:
     """A dot for each occupied cell, on a grid coarse enough to keep their number down: a lone outlier always shows."""
     inside = (x >= 0) & (x <= 1) & (y >= 0) & (y <= 1)
     columns, rows = _units(x[inside], y[inside])
-    for cell in (3, 5, 8, 12, 20):
+    for cell in (4, 6, 9, 12, 16):
         across = SIDE // cell + 1
         occupant = np.full(across * across, -1)
         occupant[columns // cell * across + rows // cell] = np.arange(len(rows))

@@ -52,7 +52,7 @@ def test_thinned_dots_keep_a_lone_outlier():
     x, y = np.random.default_rng(0).normal(0.4, 0.07, (2, len(DAY)))
     x[7] = y[7] = 0.99
     drawn = points(paths.dots(x, y)).tolist()
-    assert len(drawn) <= 2500
+    assert len(drawn) <= 4000
     assert [990, 10] in drawn
 
 

@@ -35,6 +35,8 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "dashboard"
+ACCOUNT_ADAPTER = "gnss_commons.pages.signin.AccountAdapter"
+ACCOUNT_SIGNUP_FORM_CLASS = "gnss_commons.pages.forms.signup.ConsentForm"
 ACCOUNT_LOGIN_METHODS = {"username", "email"}
 ACCOUNT_SIGNUP_FIELDS = ["username*", "email*", "password1*"]
 # Without a mail server the link lands in a file, so an account works before its address is confirmed.
