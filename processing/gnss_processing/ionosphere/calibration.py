@@ -125,7 +125,7 @@ def _add_window(normals: Floats, unknowns: _Unknowns, rays: Rays, stec_tecu: Flo
     touched, columns = np.unique(unknowns.places[present], return_inverse=True)
     design = np.zeros((len(present) + 2, len(touched) + 2))
     design[np.arange(len(present))[:, None], columns.reshape(-1, 3)] = 1
-    design[-2:, -2:] = [[1, -PLASMASPHERE_SCALE], [0, 1]]
+    design[-2:, -2:] = [[1.0, -PLASMASPHERE_SCALE], [0.0, 1.0]]
     touched = np.append(touched, [len(normals) - 3, len(normals) - 1])
     normals[np.ix_(touched, touched)] += design.T @ window @ design
 

@@ -1,7 +1,7 @@
 """Predicted against final maps at one place, after S. Kos, Barić and Brčić. A residual is final minus predicted."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +22,7 @@ PEAK_TECU, PEAK_SHARE = 0.5, 0.03  # a peak stands out by this much, or by this 
 TREE_KP = 4.0
 FEWEST_TREE_DAYS = 20
 _SEASON_STARTS = ((3, 21), (6, 22), (9, 24), (12, 22))
-_DAILY_INDICES = {"kp": np.max, "dst": np.min, "f107": np.mean, "sunspots": np.mean}
+_DAILY_INDICES: dict[str, Callable[..., Floats]] = {"kp": np.max, "dst": np.min, "f107": np.mean, "sunspots": np.mean}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ def compare_series(
     )
     residual_tecu = (final_tecu - predicted_tecu)[:, :-1]
     midnights_ns = [int(gps_from_utc(day.isoformat())) for day in days]
-    daily = [
+    daily: list[Json] = [
         {
             "date": day.isoformat(),
             "season": season(day, lat_deg),

@@ -65,7 +65,7 @@ def combine_pairs(observations: CheckedObservations, glonass_channels: Mapping[i
     carriers_hz = frequency_hz(np.arange(SATELLITE_LIMIT)[:, None], 100 * np.arange(10), glonass_channels)
     slants: list[Slant] = []
     arcs: list[tuple[int, int, int, float]] = []
-    for satellite in np.flatnonzero(np.diff(ends, prepend=0)[100:]) + 100:
+    for satellite in (np.flatnonzero(np.diff(ends, prepend=0)[100:]) + 100).tolist():
         if satellite // 100 == SBAS:
             continue
         grid = _Grid(observations, order[ends[satellite - 1] : ends[satellite]], carriers_hz[satellite])

@@ -72,8 +72,9 @@ class BiasLinks:
         rows = np.flatnonzero((biases.station == station) & (age_ns <= MAX_AGE_NS))
         length_ns = (biases.end_ns - biases.start_ns)[rows]
         near = biases.take(rows[np.lexsort((length_ns, age_ns[rows]))])
-        for row in zip(*(c.tolist() for c in (near.satellite, near.first, near.second, near.bias_ns)), strict=True):
-            self._add(*row[:3], KnownBias(row[3], PUBLISHED_SIGMA_NS, PUBLISHED))
+        columns = (each.tolist() for each in (near.satellite, near.first, near.second, near.bias_ns))
+        for satellite, first, second, bias_ns in zip(*columns, strict=True):
+            self._add(satellite, first, second, KnownBias(bias_ns, PUBLISHED_SIGMA_NS, PUBLISHED))
         return self
 
     def add_broadcast(self, records: KeplerEphemerides, time_ns: int) -> "BiasLinks":

@@ -49,7 +49,7 @@ def describe_content(content: Content, maps: Sequence[IonosphereMap]) -> Json:
     tec, arcs = content.tec, content.arcs
     pairs = []
     for arc, observations in _groups(content):
-        bias_ns, sigma_ns = _bias_ns(content, content.calibration and content.calibration.receiver, arc)
+        bias_ns, sigma_ns = _bias_ns(content, content.calibration.receiver if content.calibration else None, arc)
         pairs.append(
             {
                 **_name_pair(content, arc),

@@ -99,13 +99,13 @@ def _apply(tec: Tec, factor: Floats, calibration: Calibration) -> tuple[Tec, str
 
     judged = (tec.elevation_deg >= MASK_DEG) & np.isfinite(sigma_tecu)
     usual_tecu, usual_sigma_tecu = np.median(vtec_tecu[judged]), np.median(sigma_tecu[judged])
-    if not LOWEST_TECU <= usual_tecu <= HIGHEST_TECU:
-        return tec, "The log's two frequencies give a VTEC that no ionosphere has, so it can't be calibrated."
-    if usual_sigma_tecu > (limit_tecu := max(LOG_LIMITS[0], LOG_LIMITS[1] * usual_tecu)):
+    if usual_sigma_tecu > (limit_tecu := max(LOG_LIMITS[0], LOG_LIMITS[1] * min(usual_tecu, HIGHEST_TECU / 2))):
         return tec, (
             f"The log is too noisy or too short to calibrate: its VTEC would be uncertain by {usual_sigma_tecu:.1f} "
             f"TECU, and the limit is {limit_tecu:.1f}. A longer log from a still antenna under open sky does better."
         )
+    if not LOWEST_TECU <= usual_tecu <= HIGHEST_TECU:
+        return tec, "The log's two frequencies give a VTEC that no ionosphere has, so it can't be calibrated."
     given = (fit_tecu <= max(VALUE_LIMITS[0], VALUE_LIMITS[1] * usual_tecu)) & (vtec_tecu >= LOWEST_TECU)
     stec_tecu, vtec_tecu, sigma_tecu = (np.where(given, each, np.nan) for each in (stec_tecu, vtec_tecu, sigma_tecu))
     return replace(tec, stec_tecu=stec_tecu, vtec_tecu=vtec_tecu, sigma_tecu=sigma_tecu.astype(np.float32)), None

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -20,6 +21,10 @@ _LOWEST = np.array([0, 30, 0, -2000])  # anything outside these is a fill value
 _HIGHEST = np.array([9, 1500, 1000, 500])
 _FIRST_YEAR = 1980  # nothing earlier can serve a GNSS log
 _UNIX_DAY = dt.date(1970, 1, 1).toordinal()
+# Kyoto's HAPI server sends no header: a time at the middle of the hour, the value, and perhaps a version.
+_HAPI_RECORD = re.compile(
+    r"^\d{4}-\d\d-\d\dT\d\d:(29:30|30:00|00:00)(\.0+)?Z,-?\d+(\.0+)?(,\d+(\.0+)?)?,?$", re.MULTILINE
+)
 
 _Reading: TypeAlias = tuple[int, int, float]  # index, UTC hours since 1970, value
 _Parser: TypeAlias = Callable[[str], Iterator[_Reading]]
@@ -86,6 +91,10 @@ def read_indices(data: bytes) -> tuple[Indices, int]:
     index, hour, value = np.array(readings, float).reshape(-1, 3).T
     index = index.astype(np.uint8)
     kept = (value >= _LOWEST[index]) & (value <= _HIGHEST[index])
+    if damaged and not kept.any():
+        raise UnreadableFile(
+            "No line of this table of space-weather indices can be read. Give it as the server wrote it, year first."
+        )
     if not kept.any():
         raise UnreadableFile(f"This table of space-weather indices holds no observed value from {_FIRST_YEAR} on.")
     index, value = index[kept], value[kept]
@@ -98,17 +107,17 @@ def read_indices(data: bytes) -> tuple[Indices, int]:
 def _parser(head: str) -> tuple[re.Pattern[str], _Parser] | None:
     """What a record's line starts with, and how to read it."""
     dated = re.compile(r'\s*"?\d')
-    if found := re.search(r'^"?DATE"?([,;\t]).*\bKP8\b.*F10\.7_OBS.*$', head, re.MULTILINE):
-        return dated, _celestrak(_cells(found[0], found[1]), found[1])
+    table = "\n".join(map(_with_commas, head.splitlines()))
+    if found := re.search(r"^(?=.*\bDATE\b)(?=.*\bKP8\b).*F10\.7_OBS.*$", table.upper(), re.MULTILINE):
+        return re.compile(r".*\d{4}"), _celestrak(found[0].split(","))
     if re.search(r"^\d{4} \d\d \d\d +\d+ +\d+\.5 +\d+ +\d+( +-?\d\.\d{3}){8} ", head, re.MULTILINE):
         return dated, _gfz
-    if re.search(r"^DATE\s+TIME\s+DOY\s+DST\b", head, re.MULTILINE | re.IGNORECASE):
-        return dated, _iaga
+    if found := re.search(r"^DATE\s+TIME\s+DOY\s+DST\b.*\s+(.*)", head, re.MULTILINE | re.IGNORECASE):
+        return dated, partial(_iaga, found[1].strip())
     if re.search(r"^DST\d{4}\*\d\d", head, re.MULTILINE):
         return re.compile("DST"), _wdc
-    # Kyoto's HAPI server sends no header, but stamps each hour at its middle.
-    if re.search(r"^\d{4}-\d\d-\d\dT\d\d:(29:30|30:00|00:00)(\.0+)?Z, ?-?\d+(\.0+)?(, ?\d+)?\s*$", head, re.MULTILINE):
-        return dated, _hapi
+    if found := _HAPI_RECORD.search(table):
+        return dated, partial(_hapi, found[0].count(","))
     return None
 
 
@@ -134,20 +143,23 @@ def _gfz(line: str) -> Iterator[_Reading]:
         yield from _daily(hour, [float(word) for word in words[7:15]], float(words[24]), float(words[25]))
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    return [cell.strip() for cell in line.replace('"', "").split(separator)]
+def _with_commas(line: str) -> str:
+    """A row as the server wrote it, however a spreadsheet has saved it since."""
+    if ";" in line or "\t" in line:
+        line = line.replace(",", ".").replace(";", ",").replace("\t", ",")
+    return line.replace('"', "").replace(" ", "")
 
 
-def _celestrak(names: list[str], separator: str) -> _Parser:
+def _celestrak(names: list[str]) -> _Parser:
     def parse(line: str) -> Iterator[_Reading]:
-        row = dict(zip(names, _cells(line, separator), strict=True))
+        row = dict(zip(names, _with_commas(line).split(","), strict=True))
 
         def number(name: str) -> float:
-            return float(row.get(name, "").replace(",", ".") or "nan")
+            return float(row.get(name, "") or "nan")
 
         year, month, day = row["DATE"].split("-")
         hour = _midnight(year, month, day)
-        if hour is not None and not row.get("F10.7_DATA_TYPE", "").startswith("PR"):
+        if hour is not None and row.get("F10.7_DATA_TYPE", "OBS") in ("OBS", "INT"):
             kp = [number(f"KP{eighth}") / 10 for eighth in range(1, 9)]
             yield from _daily(hour, kp, number("ISN"), number("F10.7_OBS"))
 
@@ -161,12 +173,19 @@ def _hourly_dst(stamp: str, value: str) -> Iterator[_Reading]:
         yield DST, hour + int(stamp[11:13]), float(value)
 
 
-def _iaga(line: str) -> Iterator[_Reading]:
-    return _hourly_dst(line.strip(), line.split()[3])
+def _iaga(first_record: str, line: str) -> Iterator[_Reading]:
+    """Values are set flush right, so a line that is shorter than the first has lost digits."""
+    line, value = line.strip(), line.split()[3]
+    if "  " in line and len(line) < len(first_record) and not value.startswith("9999"):
+        raise ValueError("A cut line.")
+    return _hourly_dst(line, value)
 
 
-def _hapi(line: str) -> Iterator[_Reading]:
-    return _hourly_dst(line.strip(), line.split(",")[1])
+def _hapi(commas: int, line: str) -> Iterator[_Reading]:
+    line = _with_commas(line)
+    if line.count(",") != commas:
+        raise ValueError("A cut line.")
+    return _hourly_dst(line, line.split(",")[1])
 
 
 def _wdc(line: str) -> Iterator[_Reading]:
