@@ -14,11 +14,11 @@ from gnss_processing.core.flags import UnreadableFile
 from gnss_processing.core.log import Member
 from gnss_processing.readers import limits
 
-_PIECE_BYTES = 16_384  # of packed data at a time, so that damage costs little of what precedes it
+_PIECE_BYTES = 16_384  # of packed data at a time
 _CHUNK_BYTES = 8_000_000
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\._|\.DS_Store$|Thumbs\.db$|desktop\.ini$)", re.IGNORECASE)
 _SUFFIX = re.compile(r"\.(gz|z|bz2|xz)$", re.IGNORECASE)
-_ZIP_ENTRY = struct.Struct("<4xHHH4xIIIHH")
+_ZIP_ENTRY = struct.Struct("<6xHH4xII4xHH")
 _ZIP_MARK = b"PK\x03\x04"
 
 # By the first bytes of the file.
@@ -27,6 +27,7 @@ _STREAMS: dict[bytes, Callable[[], Any]] = {
     b"BZh": bz2.BZ2Decompressor,
     b"\xfd7zXZ\0": lambda: lzma.LZMADecompressor(memlimit=256_000_000),
 }
+_ZIP_METHODS: dict[int, Callable[[], Any]] = {8: lambda: zlib.decompressobj(-zlib.MAX_WBITS), 12: bz2.BZ2Decompressor}
 
 
 def unpack(source: Path | str | bytes, name: str = "") -> list[Member]:
@@ -102,16 +103,23 @@ class Unpacker:
         if data.startswith(b"\x1f\x9d"):
             parts.append(self._lzw(data, outermost))
         while mark := next((mark for mark in _STREAMS if data.startswith(mark, at)), None):  # `cat` joins streams
-            part, at = self._inflate(_STREAMS[mark](), data, at, len(data), outermost)
+            part, at = self._inflate(_STREAMS[mark], data, at, len(data), outermost)
             parts.append(part)
         yield Member(_SUFFIX.sub("", member.name), b"".join(parts))
 
-    def _inflate(self, stream: Any, data: bytes, at: int, end: int, outermost: bool) -> tuple[bytes, int]:
-        """What one compressed stream holds, as far as it is sound, and where it ends."""
-        out = io.BytesIO()
+    def _inflate(
+        self, opener: Callable[[], Any], data: bytes, at: int, end: int, outermost: bool, fault: int | None = None
+    ) -> tuple[bytes, int]:
+        """What one compressed stream holds, as far as it is sound, and where it ends.
+
+        A fault takes the output of its piece with it, so the stream is then read again, byte by byte from there.
+        """
+        stream, out, start = opener(), io.BytesIO(), at
+        counts = self._packed_bytes, self._unpacked_bytes
         try:
             while not stream.eof and at < end:
-                piece = data[at : min(at + _PIECE_BYTES, end)]
+                piece_at = at
+                piece = data[at : min(at + (_PIECE_BYTES if fault is None or at < fault else 1), end)]
                 at += len(piece)
                 self._packed_bytes += len(piece) * outermost
                 while True:
@@ -122,7 +130,11 @@ class Unpacker:
                     piece = getattr(stream, "unconsumed_tail", b"")
         except (zlib.error, lzma.LZMAError, OSError):
             self.damaged = True
-            return out.getvalue(), end
+            if fault is not None:
+                return out.getvalue(), at
+            out.close()
+            self._packed_bytes, self._unpacked_bytes = counts
+            return self._inflate(opener, data, start, end, outermost, piece_at)
         self.damaged |= not stream.eof
         self._packed_bytes -= len(stream.unused_data) * outermost
         return out.getvalue(), at - len(stream.unused_data)
@@ -130,27 +142,21 @@ class Unpacker:
     def _lzw(self, data: bytes, outermost: bool) -> bytes:
         import ncompress
 
-        unpacker, refusals = self, []
+        spend = self.spend
         self._packed_bytes += len(data) * outermost
-        packed = io.BytesIO(data)
 
         class Counted(io.BytesIO):
             def write(self, chunk: Any) -> int:
-                try:
-                    unpacker.spend(len(chunk))
-                except UnreadableFile as refusal:  # it must not be raised through the library's C++
-                    refusals.append(refusal)
-                    packed.seek(0, io.SEEK_END)
-                    return len(chunk)
+                spend(len(chunk))
                 return super().write(chunk)
 
         out = Counted()
         try:
-            ncompress.decompress(packed, out)
+            ncompress.decompress(io.BytesIO(data), out)
+        except UnreadableFile:
+            raise
         except ValueError:
             self.damaged = True
-        if refusals:
-            raise refusals[0]
         return out.getvalue()
 
     def _count_members(self, count: int) -> None:
@@ -160,40 +166,41 @@ class Unpacker:
 
     def _zip(self, data: bytes, outermost: bool) -> Iterator[Member]:
         """Walks the entries from the front, since a zip that was cut off has lost its directory."""
-        sizes = self._zip_directory(data)
+        directory = self._zip_directory(data)
         at = 0
         while (at := data.find(_ZIP_MARK, at)) >= 0 and at + _ZIP_ENTRY.size <= len(data):
             self._count_members(1)
-            _, bits, method, _, size, _, name_size, extra_size = _ZIP_ENTRY.unpack_from(data, at)
-            size = sizes.get(at, size)
+            bits, method, crc, size, name_size, extra_size = _ZIP_ENTRY.unpack_from(data, at)
+            sized = at in directory or not bits & 8
+            crc, size = directory.get(at, (crc, size))
             at += _ZIP_ENTRY.size
             name = data[at : at + name_size].decode("utf-8", "replace").replace("\\", "/")
             at += name_size + extra_size
             if bits & 1:
                 raise UnreadableFile("The zip file is protected by a password; send it without one.")
-            if method == 0:
+            if method == 0 or (sized and not size):
                 content = data[at : at + size]
-                self.damaged |= len(content) < size
                 self._packed_bytes += len(content) * outermost
                 self.spend(len(content))
                 at += size
-            elif method in (8, 12):
-                stream = zlib.decompressobj(-zlib.MAX_WBITS) if method == 8 else bz2.BZ2Decompressor()
-                end = min(at + size, len(data)) if size else len(data)
-                content, at = self._inflate(stream, data, at, end, outermost)
+            elif method in _ZIP_METHODS:
+                end = min(at + size, len(data)) if sized else len(data)
+                content, at = self._inflate(_ZIP_METHODS[method], data, at, end, outermost)
             else:
                 raise UnreadableFile("The zip file uses a rare kind of compression; pack it with Deflate, or gzip it.")
+            self.damaged |= sized and zlib.crc32(content) != crc
             yield Member(name, content)
 
-    def _zip_directory(self, data: bytes) -> dict[int, int]:
-        """Packed sizes by the entry's offset. A zip written as a stream has them only in its directory."""
-        sizes, at = {}, data.rfind(b"PK\x05\x06", -66_000)
+    def _zip_directory(self, data: bytes) -> dict[int, tuple[int, int]]:
+        """Checksums and packed sizes by the entry's offset. A zip written as a stream has them only in its directory."""
+        sizes: dict[int, tuple[int, int]] = {}
+        at = data.rfind(b"PK\x05\x06", -66_000)
         if at < 0 or at + 20 > len(data):
             return {}
         at = int.from_bytes(data[at + 16 : at + 20], "little")
         while data.startswith(b"PK\x01\x02", at) and at + 46 <= len(data) and len(sizes) <= limits.MAX_MEMBERS:
-            size, name_size, extra_size, comment_size, offset = struct.unpack_from("<20xI4xHHH8xI", data, at)
-            sizes[offset] = size
+            crc, size, name_size, extra_size, comment_size, offset = struct.unpack_from("<16xII4xHHH8xI", data, at)
+            sizes[offset] = crc, size
             at += 46 + name_size + extra_size + comment_size
         return sizes
 

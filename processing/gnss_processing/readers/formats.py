@@ -34,6 +34,8 @@ def _has(pattern: bytes) -> Callable[[bytes], object]:
     return lambda head: re.search(pattern, head, re.MULTILINE)
 
 
+_ANDROID = rb'^"?(?:#\s{0,9}Raw"? ?[,;\t]|Raw,-?\d|Fix,(?i:gps|flp|nlp|fused|network),|MessageType,.{0,99}TimeNanos)'
+
 # The first that matches is taken.
 FORMATS = (
     Format("fit", lambda data: data[8:12] == b".FIT", binary=True),
@@ -45,13 +47,13 @@ FORMATS = (
     Format("gpx", _has(rb"<(?:[\w.-]{1,40}:)?gpx[\s>]")),
     Format(
         "android.log",
-        _has(rb"^#\s{0,9}Raw ?,|^Raw,-?\d|^Fix,(?i:gps|flp|nlp|fused|network),|^MessageType,.{0,99}TimeNanos"),
+        _has(_ANDROID),
     ),
     Format("nmea.fixes", _has(rb"\$[A-Z]{2}(?:GGA|RMC|GNS|GLL|GSA|GSV|ZDA|VTG),")),
     Format("rinex.observations", _has(rb"# ?/ ?OBS TYPES|# / TYPES OF OBSERV")),
     Format("pos", _has(rb"^[%#] +(?:GPST|UTC|JST)[ ,;\t]+(?:latitude\(|x-ecef\(|e-baseline\()")),
-    Format("tables.positions", find_position_header),
     Format("pos", _has(rb"^(?:\d{4}/\d\d/\d\d \d\d:\d\d:|\d{4} +\d{1,4})\d\d\.\d+(?: +-?\d+\.\d{3,}){3} +[0-7] +\d+ ")),
+    Format("tables.positions", find_position_header),
     Format("tables.inertial", looks_inertial),
 )
 

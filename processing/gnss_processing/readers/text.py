@@ -22,6 +22,8 @@ def normalise(data: bytes) -> bytes:
         data = data.decode(encoding, "replace").encode()
     if b"\xef" in data:  # a search for one byte is many times quicker than one for three
         data = data.replace(codecs.BOM_UTF8, b"")
+    if b"\xe2" in data:
+        data = data.replace("−".encode(), b"-")
     if b"\r" in data:
         if b"\r\r\n" in data[:HEAD_BYTES]:  # CRLF sent through a text-mode transfer
             data = data.replace(b"\r\r\n", b"\n")

@@ -67,7 +67,7 @@ def read(data: bytes, hints: Hints) -> Log:
         ),
         simulated=SIMULATED_MARK.encode() in data[:4000],
     )
-    if b"$" in data:
+    if b"$G" in data:
         from gnss_processing.readers.nmea import fixes as nmea
 
         with contextlib.suppress(UnreadableFile):

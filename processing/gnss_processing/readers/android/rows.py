@@ -76,6 +76,7 @@ class Rows:
 
 def rows_by_type(data: bytes) -> tuple[dict[str, Rows], int]:
     """The rows of every type that we use, and the count of other rows."""
+    data = _with_plain_commas(data)
     lines = Spans.lines(data)
     first = lines.char(0)
     comment = first == ord("#")
@@ -93,6 +94,17 @@ def rows_by_type(data: bytes) -> tuple[dict[str, Rows], int]:
         )
         by_type[name] = _rows(name, lines.take(rows), header, cut_last and len(rows) > 0 and rows[-1] == len(lines) - 1)
     return by_type, int((~known).sum()) - bool(table_header)
+
+
+def _with_plain_commas(data: bytes) -> bytes:
+    """Undoes what a spreadsheet does to the delimiters."""
+    row = re.search(rb'(?m)^("?)(?:Raw|Fix)"?([,;\t])( ?)', data[:200_000])
+    if not row:
+        return data
+    quote, delimiter, space = row.groups()
+    if quote or delimiter != b",":
+        data = data.translate(None if delimiter == b"," else bytes.maketrans(b"," + delimiter, b".,"), b'"')
+    return data.replace(b", ", b",") if space else data
 
 
 def _rows(name: str, lines: Spans, header: bytes | None, maybe_cut: bool) -> Rows:

@@ -86,7 +86,9 @@ def records_2(lines: Spans, types: int) -> Records:
     )
     whole = np.where(fits, declared, 0)
     if len(at) and found[-1] < expected[-1]:
-        whole[-1] = max(found[-1] - listing[-1], 0) // per_record
+        whole[-1] = -(-max(found[-1] - listing[-1], 0) // per_record)
+        nothing = np.zeros(per_record, np.int64)  # stands in for the last record's blank or lost lines
+        lines = Spans(lines.text, np.append(lines.starts, nothing), np.append(lines.ends, nothing))
     whole[~measured | (time_ns == NO_TIME)] = 0
 
     epoch = np.repeat(np.arange(len(at)), whole)

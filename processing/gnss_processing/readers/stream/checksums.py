@@ -40,7 +40,8 @@ def has_frame(data: bytes) -> bool:
             size = int.from_bytes(data[at + 4 : at + 6], "little")
             if size <= LONGEST_UBX and fletcher(data[at + 2 : at + 6 + size]) == data[at + 6 + size : at + 8 + size]:
                 return True
-        elif size := int.from_bytes(data[at + 1 : at + 3]):
-            if crc24q(data[at : at + 3 + size]) == data[at + 3 + size : at + 6 + size]:
+        else:
+            size = int.from_bytes(data[at + 1 : at + 3])
+            if size and crc24q(data[at : at + 3 + size]) == data[at + 3 + size : at + 6 + size]:
                 return True
     return False

@@ -57,7 +57,8 @@ _KINDS = {
     1045: _Kind(GALILEO, "FNAV", 60, f"{_GALILEO} e5a:2:4 e5a_data:1:3"),
     1046: _Kind(GALILEO, "INAV", 60, f"{_GALILEO} tgd2_s:-10:-32 e5b:2:7 e5b_data:1:6 e1:2:1 e1_data:1"),
     1042: _Kind(BEIDOU, "D1D2", 8, "number:6 week:13 accuracy:4 i_dot_rad_s:-14:-43 issue:5 toc:17 af2:-11:-66 "
-                f"af1:-22:-50 af0_s:-24:-33 _:5 {_ORBIT.format(r='-18:-6', c='-18:-31', t='17')} tgd1:-10 tgd2:-10 health:1"),
+                f"af1:-22:-50 af0_s:-24:-33 _:5 {_ORBIT.format(r='-18:-6', c='-18:-31', t='17')} "
+                "tgd1:-10 tgd2:-10 health:1"),
 }  # fmt: skip
 _FIRST_WEEKS = {GALILEO: GALILEO_FIRST_GPS_WEEK, BEIDOU: BEIDOU_FIRST_GPS_WEEK}
 

@@ -12,12 +12,11 @@ from gnss_processing.readers.stream.frames import Frames, members
 from gnss_processing.readers.stream.lock import lock_lost, previous_rows
 
 _RAW, _SFRB, _SFRBX, _RAWX = 0x0210, 0x0211, 0x0213, 0x0215
-_RAWX_HEAD = np.dtype(
-    [("tow_s", "<f8"), ("week", "<u2"), ("leap", "i1"), ("count", "u1"), ("status", "u1"), ("", "V3")]
-)
+_RAWX_HEAD = np.dtype([("tow_s", "<f8"), ("week", "<u2"), ("", "V1"), ("count", "u1"), ("status", "u1"), ("", "V3")])
 _RAWX_SIGNAL = np.dtype([
     ("range_m", "<f8"), ("cycles", "<f8"), ("doppler_hz", "<f4"), ("gnss", "u1"), ("sv", "u1"), ("signal", "u1"),
-    ("slot", "u1"), ("lock_ms", "<u2"), ("cn0", "u1"), ("range_sigma", "u1"), ("", "V2"), ("tracking", "u1"), ("", "V1"),
+    ("slot", "u1"), ("lock_ms", "<u2"), ("cn0", "u1"), ("range_sigma", "u1"), ("", "V2"), ("tracking", "u1"),
+    ("", "V1"),
 ])  # fmt: skip
 _RAW_HEAD = np.dtype([("tow_ms", "<i4"), ("week", "<i2"), ("count", "u1"), ("", "V1")])
 _RAW_SIGNAL = np.dtype([

@@ -3,6 +3,7 @@
 import csv
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -15,7 +16,7 @@ from gnss_processing.readers.tables.headers import Header
 from gnss_processing.readers.text import decode
 
 _BLOCK_BYTES = 4_000_000
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", "\0": None, "\xa0": " ", "\u202f": " ", "\u200b": None})
+_SPELLINGS = str.maketrans({"–": "-", "\0": None, "\xa0": " ", "\u202f": " ", "\u200b": None})
 _MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "nil"}
 _NUMBER = re.compile(r"""[='"]*([-+]?[\d.,' ]*\d\.?(?:e[-+]?\d+)?) *(?:[a-z°/]{1,6})?"?""")
 _ANGLE = re.compile(
@@ -90,6 +91,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def number(cell: str) -> float:
     """As `numbers`, for one cell in lower case."""
+    cell = unicodedata.normalize("NFKC", cell)
     if cell in _MISSING:
         return np.nan
     if not (found := _NUMBER.fullmatch(re.sub(r"(?<=\d)\(\d+\)$", "", cell))):  # 7(9) is seven used of nine

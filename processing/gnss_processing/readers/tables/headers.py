@@ -38,13 +38,17 @@ POSITION_NAMES = {
     "validity": ("valid|validity", "fix|fixtype|fixmode|status"),
 }
 TIME_NAMES = {
+    "year": ("(?:utc)?year",),
+    "month": ("(?:utc)?month",),
+    "hour": ("(?:utc)?hours?",),
+    "minute": ("(?:utc)?min(?:utes?)?",),
     "week": ("(?:gps)?week(?:number|no)?",),
-    "of_week": ("(?:gps)?(?:i?tow|sow|timeofweek|secondsofweek|seconds)(?:s|sec|ms)?",),
+    "of_week": ("(?:gps)?(?:i?tow|sow|timeofweek|secondsofweek|seconds?|sec)(?:s|sec|ms)?",),
     "date": (rf"{_PREFIX}(?:utc)?(?:date|day|datum|fecha)(?:utc|gmt)?", "localdate"),
     "time": (
-        r".*(?:utc|gmt|iso8601).*time.*|.*time.*(?:utc|gmt|iso8601).*|utc|gmt|.*(?:unix|epoch|posix).*",
+        r".*(?:utc|gmt|iso8601).*time.*|.*time.*(?:utc|gmt|iso8601).*|utc|gmt|.*(?:unix|posix|since.*epoch).*",
         rf"{_PREFIX}(?:date)?(?:time|timestamp|zeit|uhrzeit|heure|hora)(?:s|ms|us|ns|sec|seconds|millis|nanos)?|gpst|t|ts",
-        r"(?!.*(?:elapsed|since|zone|offset|duration)).*(?:time|(?:recorded|created|logged)at).*",
+        r"(?!.*(?:elapsed|since|zone|offset|duration)).*(?:time|(?:recorded|created|logged)at).*|epoch.*",
     ),
 }
 SENSOR_NAMES = {

@@ -120,7 +120,8 @@ def _heights(
 ) -> tuple[Floats, tuple[Flag, ...]]:
     """An altitude or elevation is above the sea and a height above the ellipsoid, unless the name says otherwise."""
     title = header.title("height")
-    if re.search("ellips|hae|wgs.?84|^altitudemeters$", title):  # the last is Android's, which is ellipsoidal
+    android = "provider" in header.columns and re.fullmatch("altitude.?meters", title)  # its API's are ellipsoidal
+    if android or re.search("ellips|hae|wgs.?84", title):
         return columns["height"], ()
     if above_sea or re.search("alt|ele|sl|sea|ortho|h.he", title) or "separation" in header.columns:
         return ellipsoidal(lat_deg, lon_deg, columns["height"], columns["separation"])

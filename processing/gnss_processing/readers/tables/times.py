@@ -25,10 +25,12 @@ from gnss_processing.readers.tables.headers import Header
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH_NAME = re.compile(rf"({'|'.join(_MONTHS)})[a-z]*\.?")
 _CLOCK = re.compile(
-    r"(?<![\d:+])(\d\d?):(\d\d?)(?::(\d\d?(?:[.,]\d+)?))? *(?:([ap])\.?m\.?)? *(z|utc|gmt)? *(?:([-+])(\d\d?):?(\d\d)?(?!\d))?"
+    r"(?<![\d:+])(\d\d?):(\d\d?)(?::(\d\d?(?:[.,]\d+)?))? *(?:([ap])\.?m\.?)?"
+    r" *(z|utc|gmt)? *(?:([-+])(\d\d?):?(\d\d)?(?!\d))?"
 )
 _COMPACT = re.compile(r"((?:19|20)\d{6})[ t_-]?(\d\d)(\d\d)(\d\d(?:[.,]\d+)?) *(z|utc)?")
 _WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b|\bat\b|\[.*\]|t *$")
+_SEPARATE = ("year", "month", "date", "hour", "minute", "of_week")  # the roles of six columns that share a time
 _UTC = re.compile("utc|gmt")
 _SPREADSHEET_DAY_AT_GPS_EPOCH = 29_226
 _COUNT_LIMITS_S = (4e8, 3.5e9)  # of Unix or GPS seconds; a count is in whichever unit puts it between them
@@ -47,6 +49,9 @@ def parts_of(cells: dict[str, list[str]], header: Header) -> Floats:
             parts = np.full((len(seconds), _PARTS), np.nan)
             parts[:, 0], parts[:, 4], parts[:, 3] = numbers(cells["week"]), seconds, _WEEK_AND_SECONDS
             return parts
+    if cells.keys() >= set(_SEPARATE):
+        rows = zip(*(cells[name] for name in _SEPARATE), strict=True)
+        cells = {"time": ["{}-{}-{} {}:{}:{}".format(*row) for row in rows]}
     if "time" not in cells and "date" not in cells:
         raise UnreadableFile("The table has no column of times, so it is a list of places and not a recording.")
     times = cells.get("time") or cells.get("date", [])
@@ -66,6 +71,9 @@ def resolve(parts: Floats, header: Header, hints: Hints, year_first: bool) -> tu
     elif np.isfinite(count).sum() > np.isfinite(seconds).sum():
         time_ns, notes = _from_counts(count, title)
     else:
+        if stated := re.search(r"(?:utc|gmt) ?([-+])(\d\d?):?(\d\d)?", title):
+            offset_min = (int(stated[2]) * 60 + int(stated[3] or 0)) * (-1 if stated[1] == "-" else 1)
+            zone_min = np.where(np.isnan(zone_min), offset_min, zone_min)
         dated = np.isfinite(orders).any()
         time_ns = _from_calendar(parts, hints, year_first) if dated else _from_times_of_day(seconds, hints)
         notes = noted("date-assumed", not dated)
@@ -86,6 +94,8 @@ def resolve(parts: Floats, header: Header, hints: Hints, year_first: bool) -> tu
 def _parts(date: str, time: str) -> list[float]:
     parts = [np.nan] * _PARTS
     time = time.strip("'\"=")
+    if ":" in date and ":" not in time:  # the date column has it all, and the other counts something else
+        date, time = "", date
     if date and re.fullmatch(r"\d{1,6}([.,]\d+)?", time):  # hhmmss, whose leading zeros a spreadsheet drops
         value = float(time.replace(",", "."))
         time = f"{value // 10_000:.0f}:{value // 100 % 100:02.0f}:{value % 100:09.6f}"
