@@ -3,7 +3,6 @@
 import numpy as np
 
 from gnss_processing.core.arrays import Floats, Ints
-from gnss_processing.core.log import Observations
 from gnss_processing.core.signals import BEIDOU, GALILEO, GLONASS, GPS, QZSS, SATELLITE_LIMIT, frequency_hz, signal_id
 from gnss_processing.ionosphere.satellite_biases import BiasLinks
 from gnss_processing.products import Products, States
@@ -61,19 +60,16 @@ def _published_s(links: BiasLinks, satellite: int, signal: int) -> tuple[float, 
     )
 
 
-def civil_code_bias_m(observations: Observations, firsts: Ints, main_row: Ints) -> Floats:
-    """By satellite, how much longer GPS's C/A code is than the P(Y) code that its clock refers to, where a receiver
-    tracks both; 0 elsewhere. `firsts` are the first observations of each satellite and epoch, `main_row` its main one.
+def civil_code_bias_m(satellite: Ints, longer_m: Floats) -> Floats:
+    """By row, its satellite's mean of `longer_m`: the C/A code minus the P(Y) code that GPS's clocks refer to.
+
+    A receiver that tracks both tells this better than a published bias does. It is 0 where that isn't so.
     """
     bias_m = np.zeros(SATELLITE_LIMIT)
-    rows = np.flatnonzero(observations.signal == CLOCK_SIGNALS[GPS][0])
-    civil = main_row[np.searchsorted(firsts, rows, side="right") - 1]
-    longer_m = observations.pseudorange_m[civil] - observations.pseudorange_m[rows]
-    satellite = observations.satellite[rows]
-    sound = (civil >= 0) & (civil != rows) & (satellite // 100 == GPS) & (np.abs(longer_m) < _LARGEST_CIVIL_BIAS_M)
+    sound = np.abs(longer_m) < _LARGEST_CIVIL_BIAS_M
     counts = np.bincount(satellite[sound], minlength=SATELLITE_LIMIT)
     known = counts >= _FEWEST_DIFFERENCES
     if known.any():
         bias_m[known] = np.bincount(satellite[sound], longer_m[sound], SATELLITE_LIMIT)[known] / counts[known]
         bias_m[known] -= bias_m[known].mean()  # the receiver's share, which the other satellites have too
-    return bias_m
+    return bias_m[satellite]

@@ -1,6 +1,6 @@
 """How far the antenna moved from each epoch to the next, by the change of carrier phase and by Doppler."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from gnss_processing.core.arrays import Bools, Floats, Ints
 from gnss_processing.core.constants import SPEED_OF_LIGHT_MPS
 from gnss_processing.core.log import Observations
 from gnss_processing.core.time import SECOND_NS
+from gnss_processing.positioning.adjustment import Adjustment, rows_of
 from gnss_processing.positioning.codes import second_share
 from gnss_processing.positioning.fixes import Snapshots
 from gnss_processing.positioning.locating import fill_from_nearest, line_of_sight
@@ -18,6 +19,7 @@ from gnss_processing.products import Products, satellite_states
 
 _LONGEST_PHASE_STEP_S = 300.0
 _LONGEST_DOPPLER_STEP_S = 5.0
+_AMPLE_REDUNDANCY = 3  # with this many phases to spare, Doppler shifts have nothing to add
 _PHASE_NOISE_LIMITS_M = (0.002, 0.4)
 _SATELLITE_WALK_M_RTS = 0.003  # of a satellite's clock and orbit, in metres per root second
 _IONOSPHERE_RATE_PER_S = 1 / 2000  # the model's error changes by its own size in about half an hour
@@ -58,21 +60,32 @@ def measure_displacements(
     drift_m2 = (rows.kind == _SINGLE) * (_IONOSPHERE_RATE_PER_S * work.budget.ionosphere_sigma_m) ** 2
     drift_m2 *= step_s * _IONOSPHERE_MEMORY_S
 
-    phases = slice(None)
-    if rates is not None and (step_s <= _LONGEST_DOPPLER_STEP_S).any():
-        dopplers = _doppler_changes(work, rates, previous, step_s)
-        drift_m2 = np.column_stack([drift_m2, dopplers.sigma(noise) ** 2 * _DOPPLER_MEMORY_S / step_s]).ravel()
-        rows, phases = rows.beside(dopplers), slice(None, None, 2)
     fit = rows.adjust(noise)
-    turning[~fit.used[phases]] = 0
-    firsts = ranges.starts[:-1]
-    turned = np.stack([np.add.reduceat(fit.gain[phases, [axis]] * turning, firsts) for axis in range(3)], axis=1)
+    moves = _displacements(fit, turning, drift_m2, before_m)
+
+    weak = np.flatnonzero(~moves.tied | (fit.redundancy < _AMPLE_REDUNDANCY))
+    if rates is None or not (step_s <= _LONGEST_DOPPLER_STEP_S).any():
+        return moves
+    own, dopplers = rows_of(ranges.starts, weak)[0], _doppler_changes(work, rates, previous, step_s).at(weak)
+    drift_m2 = np.column_stack([drift_m2[own], dopplers.sigma(noise) ** 2 * _DOPPLER_MEMORY_S / step_s[own]]).ravel()
+    helped = _displacements(rows.at(weak).beside(dopplers).adjust(noise), turning[own], drift_m2, before_m[weak])
+    for column in fields(moves):
+        getattr(moves, column.name)[weak] = getattr(helped, column.name)
+    return moves
+
+
+def _displacements(fit: Adjustment, turning: Floats, drift_m2: Floats, before_m: Floats) -> Displacements:
+    """From a fit of phases alone, or of phases and Dopplers in turn. `turning` has a row for each phase."""
+    every = len(fit.used) // len(turning)
+    firsts, used, gain = fit.starts[:-1] // every, fit.used[::every], fit.gain[::every]
+    turning = np.where(used[:, None], turning, 0)
+    turned = np.stack([np.add.reduceat(gain[:, [axis]] * turning, firsts) for axis in range(3)], axis=1)
     return Displacements(
         tied=fit.consistent & (fit.redundancy >= 1),
         step_m=fit.estimate + np.einsum("eij,ej->ei", turned, before_m),
         transition=np.eye(3) - turned,
         covariance_m2=fit.covariance + np.eye(3) * fit.variance_from(drift_m2)[:, None],
-        by_phase=np.logical_or.reduceat(fit.used[phases], firsts),
+        by_phase=np.logical_or.reduceat(used, firsts),
     )
 
 

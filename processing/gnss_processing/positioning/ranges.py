@@ -21,7 +21,7 @@ from gnss_processing.core.signals import (
     system_of,
 )
 from gnss_processing.core.time import SECOND_NS
-from gnss_processing.positioning.code_biases import civil_code_bias_m, code_delay_s
+from gnss_processing.positioning.code_biases import CLOCK_SIGNALS, civil_code_bias_m, code_delay_s
 from gnss_processing.products import Products, States, satellite_states
 
 # Bands and tracking modes in order of preference. The broadcast clocks refer to the first two bands, or to B3I.
@@ -98,8 +98,13 @@ def gather_ranges(log: Log, products: Products, systems: str) -> Ranges:
         return Carrier(row, band_of(signal), frequency_hz(satellite, signal, channels), code_m, calibrated, cn0_dbhz)
 
     main = carrier(main_row)
-    if not products.biases.covers(int(time_ns[0]), int(time_ns[-1])):
-        main = replace(main, code_m=main.code_m - civil_code_bias_m(observations, firsts, main_row)[satellite])
+    military = np.flatnonzero((observations.signal == CLOCK_SIGNALS[GPS][0]) & (observations.satellite // 100 == GPS))
+    if len(military):
+        military_row = np.full(len(firsts), -1)
+        military_row[np.searchsorted(firsts, military, side="right") - 1] = military
+        longer_m = np.where(military_row == main_row, np.nan, main.code_m - carrier(military_row).code_m)
+        bias_m = np.where(military_row == main_row, 0, civil_code_bias_m(satellite, longer_m))
+        main = replace(main, code_m=main.code_m - bias_m)
     named = np.array([False, *(letter in systems for letter in SYSTEM_LETTERS)])
     opens = opens_epoch[firsts]
     return Ranges(

@@ -58,7 +58,10 @@ class Measurements:
     def sample(self) -> "Measurements":
         """Some epochs from all over the log, of those that may have a row to spare."""
         filled = np.flatnonzero(np.add.reduceat(np.isfinite(self.value), self.starts[:-1], dtype=int) > 4)
-        rows, starts = rows_of(self.starts, spread_over(filled, _SAMPLE_EPOCHS))
+        return self.at(spread_over(filled, _SAMPLE_EPOCHS))
+
+    def at(self, epochs: Ints) -> "Measurements":
+        rows, starts = rows_of(self.starts, epochs)
         return Measurements(starts, *(getattr(self, name)[rows] for name in _ROW_COLUMNS))
 
     def estimate_noise(self, least: float, most: float) -> Floats:

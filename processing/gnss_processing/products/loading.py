@@ -28,17 +28,22 @@ def read_product(source: Path | str | bytes, name: str = "") -> Products:
     if not isinstance(source, bytes):
         name, source = name or Path(source).name, Path(source).read_bytes()
     members = unpack(source, name)
-    parts = []
+    parts, refusal = [], UnreadableFile(f"This is no product file. We take {_TAKEN}.")
     for member in members:
         text = normalise(member.data)
         read = next((read for recognise, read in _FORMATS if recognise(text)), None)
-        if read is not None:
+        if read is None:
+            continue
+        try:
             part = read(text)
-            label, data = (name, source) if len(members) == 1 else (member.name, member.data)
-            sha256 = hashlib.sha256(data).hexdigest()
-            parts.append(replace(part, sources=tuple(replace(s, name=label, sha256=sha256) for s in part.sources)))
+        except UnreadableFile as error:
+            refusal = error
+            continue
+        label, data = (name, source) if len(members) == 1 else (member.name, member.data)
+        sha256 = hashlib.sha256(data).hexdigest()
+        parts.append(replace(part, sources=tuple(replace(s, name=label, sha256=sha256) for s in part.sources)))
     if not parts:
-        raise UnreadableFile(f"This is no product file. We take {_TAKEN}.")
+        raise refusal
     return Products.merge(parts)
 
 

@@ -11,15 +11,16 @@ LNAV, INAV, FNAV, D1D2, CNAV, CNV1, CNV2, CNV3 = range(len(MESSAGES))
 _WEEK_S = WEEK_NS // SECOND_NS
 _FNAV_SOURCE_BIT = 2
 
-# Line and field of the elements that every Keplerian message has in the same place.
+# Line and field of the elements that every Keplerian message has in the same place, and a size that none can reach.
 _ELEMENTS = {
-    "af0_s": (0, 1), "af1": (0, 2), "af2": (0, 3),
-    "crs_m": (1, 1), "delta_n_rad_s": (1, 2), "m0_rad": (1, 3),
-    "cuc_rad": (2, 0), "eccentricity": (2, 1), "cus_rad": (2, 2), "sqrt_a": (2, 3),
-    "cic_rad": (3, 1), "omega0_rad": (3, 2), "cis_rad": (3, 3),
-    "i0_rad": (4, 0), "crc_m": (4, 1), "perigee_rad": (4, 2), "omega_dot_rad_s": (4, 3),
-    "i_dot_rad_s": (5, 0),
+    "af0_s": (0, 1, 0.1), "af1": (0, 2, 1e-6), "af2": (0, 3, 1e-12),
+    "crs_m": (1, 1, 1e5), "delta_n_rad_s": (1, 2, 1e-6), "m0_rad": (1, 3, 7),
+    "cuc_rad": (2, 0, 1e-2), "eccentricity": (2, 1, 0.5), "cus_rad": (2, 2, 1e-2), "sqrt_a": (2, 3, 6800),
+    "cic_rad": (3, 1, 1e-2), "omega0_rad": (3, 2, 7), "cis_rad": (3, 3, 1e-2),
+    "i0_rad": (4, 0, 7), "crc_m": (4, 1, 1e5), "perigee_rad": (4, 2, 7), "omega_dot_rad_s": (4, 3, 1e-5),
+    "i_dot_rad_s": (5, 0, 1e-6),
 }  # fmt: skip
+_LEAST_SQRT_A = 4800
 _SMALL_ELEMENTS = ("af1", "af2", "i_dot_rad_s")  # which some programs leave blank when they are zero
 
 
@@ -32,7 +33,7 @@ def kepler_records(satellite: Ints, epoch_ns: Ints, message: Ints, values: Float
     message = np.select([message >= 0, system == GALILEO, system == BEIDOU], [message, galileo, D1D2], LNAV)
     modern = message >= CNAV
     beidou3 = modern & (system == BEIDOU)
-    elements = {name: values[:, line, field] for name, (line, field) in _ELEMENTS.items()}
+    elements = {name: values[:, line, field] for name, (line, field, _) in _ELEMENTS.items()}
     elements |= {name: np.nan_to_num(elements[name]) for name in _SMALL_ELEMENTS}
 
     # Week fields are written modulo 1024, or for the wrong week, too often to be used: the epoch settles the week.
@@ -57,9 +58,10 @@ def kepler_records(satellite: Ints, epoch_ns: Ints, message: Ints, values: Float
         **elements,
     )
     whole = (satellite > 0) & (epoch_ns >= 0) & ~garbled & np.isfinite(health) & np.isfinite(values[:, 3, 0])
-    whole &= np.isfinite(sum(elements.values())) & (lengths >= 8) & (modern | (lengths == 8))
-    orbits = (np.abs(records.sqrt_a - 5800) < 1000) & (records.eccentricity >= 0) & (records.eccentricity < 0.5)
-    return records.take(whole & orbits & (np.abs(records.af0_s) < 0.1))
+    # The last line of a legacy record holds nothing that is needed, and may be blank.
+    whole &= np.where(modern, lengths >= 9, (lengths == 8) | ((lengths == 7) & np.isfinite(values[:, 6, 2])))
+    whole &= np.logical_and.reduce([np.abs(elements[name]) < largest for name, (_, _, largest) in _ELEMENTS.items()])
+    return records.take(whole & (records.sqrt_a > _LEAST_SQRT_A) & (records.eccentricity >= 0))
 
 
 def glonass_records(satellite: Ints, epoch_ns: Ints, values: Floats) -> GlonassEphemerides:
