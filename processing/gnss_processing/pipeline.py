@@ -35,7 +35,7 @@ def analyse(log: Log, products: Products | None = None, options: Options | None 
     epochs_ns, sources = log.epochs_ns, _sources_near(log, products)
     slips = find_slips(log, glonass_channels(log, products))
     columns = {name: getattr(log.observations, name) for name in Observations.columns()}
-    observations = CheckedObservations(**columns, slip=slips.slip)
+    observations = CheckedObservations(**columns, slip=slips.slip, multipath_m=slips.multipath_m)
 
     solution = solve(log, products, options)
     smoothed = smooth(log, products, solution, slips.arc)

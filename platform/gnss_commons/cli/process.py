@@ -104,8 +104,10 @@ def _options(args: argparse.Namespace, track: Fixes | None) -> Options:
 
 
 def _track(path: Path | None, log: Log, date: dt.date | None) -> Fixes | None:
+    if path is None:
+        return None
     try:
-        return None if path is None else read_track(path, serves=log, date=date)
+        return read_track(path, serves=log, date=date)
     except UnreadableFile as error:
         raise Refusal(f"The reference track {path.name}: {error}") from None
 

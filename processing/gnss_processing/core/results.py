@@ -54,6 +54,7 @@ class CheckedObservations(Observations):
     """The raw measurements as recorded, with the cycle slips found in them."""
 
     slip: Bools = column(bool, "", "The phase is not continuous with this signal's previous phase")
+    multipath_m: Floats = column(np.float32, "m", "Code multipath and noise about its arc's mean; needs two bands")
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,13 +38,11 @@ class Adjustment:
         return np.column_stack([np.add.reduceat(gain**2 * variance, self.starts[:-1]) for gain in self.gain.T])
 
 
-def adjust(
-    starts: Ints, design: Floats, group: Ints, value: Floats, sigma: Floats, exclude_over: float = EXCLUSION_SIGMAS
-) -> Adjustment:
-    """Rows with NaN are left out. While two rows are spare, the worst beyond `exclude_over` deviations is dropped."""
-    indexes = (np.ascontiguousarray(array, np.int64) for array in (starts, group))
-    numbers = (np.ascontiguousarray(array, float) for array in (design, value, sigma))
-    return Adjustment(starts, *_adjust(*indexes, *numbers, float(exclude_over)))
+def adjust(starts: Ints, design: Floats, group: Ints, value: Floats, sigma: Floats) -> Adjustment:
+    """Rows with NaN are left out. While two rows are spare, the worst beyond the limit is dropped."""
+    starts, group = (np.ascontiguousarray(array, np.int64) for array in (starts, group))  # so that it compiles once
+    design, value, sigma = (np.ascontiguousarray(array, float) for array in (design, value, sigma))
+    return Adjustment(starts, *_adjust(starts, group, design, value, sigma, EXCLUSION_SIGMAS))
 
 
 @numba.njit(cache=True, error_model="numpy")

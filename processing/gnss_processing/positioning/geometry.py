@@ -48,7 +48,9 @@ def look_from(origin_m: Floats, ranges: Ranges) -> Geometry:
     rays = Rays(
         np.repeat(ranges.epochs_ns, counts),
         ranges.satellite,
-        *(np.repeat(values, counts) for values in (lat_deg, lon_deg, height_m)),
+        np.repeat(lat_deg, counts),
+        np.repeat(lon_deg, counts),
+        np.repeat(height_m, counts),
         azimuth_deg,
         elevation_deg,
     )

@@ -70,7 +70,7 @@ def solve(log: Log, products: Products, options: Options) -> Solution:
     visible = ranges.chosen & located[ranges.epoch] & (rays.elevation_deg >= options.mask_deg)
     budget = draw_budget(ranges, geometry, visible, products, options.iono)
     if options.iono == "free":
-        codes, bias_m = ionosphere_free(ranges, geometry, budget), np.zeros(len(rays))
+        codes, bias_m = ionosphere_free(ranges, geometry, budget), np.zeros_like(budget.ionosphere_sigma_m)
     else:
         codes, bias_m = one_frequency(ranges, geometry, budget, ranges.main), budget.ionosphere_sigma_m
     noise_m = codes.estimate_noise(*CODE_NOISE_LIMITS_M)

@@ -52,7 +52,7 @@ def calendar_ns(fields: Floats) -> Ints:
     year = fields[:, 0]
     year = np.where(year < 80, year + 2000, np.where(year < 100, year + 1900, year))
     fields = np.column_stack([year, fields[:, 1:]])
-    valid = ((fields >= (1980, 1, 1, 0, 0, 0)) & (fields <= (2200, 12, 31, 24, 60, 61))).all(axis=1)
+    valid = np.asarray(((fields >= (1980, 1, 1, 0, 0, 0)) & (fields <= (2200, 12, 31, 24, 60, 61))).all(axis=1))
     year, month, day, hour, minute, second = np.where(valid[:, None], fields, (1980, 1, 6, 0, 0, 0)).T
     month_ns = gps_from_calendar(((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]"))
     seconds = ((day - 1) * 24 + hour) * 3600 + minute * 60 + second
@@ -86,7 +86,7 @@ def _scan(data: Ints, starts: Ints, ends: Ints, bounds: Ints, powers: Floats) ->
                 at += 1
             exponent = 0
             if at + 2 < end and 100 <= data[at] | 32 <= 101 and (data[at + 1] == 43 or data[at + 1] == 45):
-                exponent_sign = 44 - np.int64(data[at + 1])
+                exponent_sign = 1 if data[at + 1] == 43 else -1
                 at += 2
                 while at < end and 48 <= data[at] <= 57 and exponent < 1000:
                     exponent = exponent * 10 + (data[at] - 48)

@@ -79,7 +79,7 @@ def _is_digit(characters: Ints) -> Bools:
 def _without_blank(lines: Lines) -> Lines:
     keep = np.ones(len(lines), bool)
     doubtful = np.flatnonzero((lines.character(10) == ord(" ")) & (lines.character(2) == ord(" ")))
-    keep[doubtful] = [bool(lines.text(row).strip()) for row in doubtful]
+    keep[doubtful] = [bool(lines.text(row).strip()) for row in doubtful.tolist()]
     return lines.take(np.flatnonzero(keep))
 
 
