@@ -94,7 +94,7 @@ def main() -> None:
         truth = drive(first_mps, legs)
         ours = [[rmse_m(truth, tuned=tuned, kinematic=each) for tuned in (True, False)] for each in (False, True)]
         cells = [
-            f"{tuned[0]:.2f}, {tuned[1]:.2f} | {fixed[0]:.2f}, {fixed[1]:.2f} | {np.hypot(*fixed) / np.hypot(*tuned):.1f}"
+            "{:.2f}, {:.2f} | {:.2f}, {:.2f} | {:.1f}".format(*tuned, *fixed, np.hypot(*fixed) / np.hypot(*tuned))
             for tuned, fixed in (paper, *ours)
         ]
         print(f"| {name} | {' | '.join(cells)} |")

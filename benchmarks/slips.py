@@ -9,7 +9,7 @@ from gnss_processing.core.arrays import Bools, Ints
 from gnss_processing.core.constants import IONOSPHERE_M3_S2, SPEED_OF_LIGHT_MPS, TECU_PER_M2
 from gnss_processing.core.log import Log
 from gnss_processing.core.signals import GPS, band_of, frequency_hz, system_of
-from gnss_processing.quality.slips import find_slips
+from gnss_processing.quality.slips import CONTINUOUS, FOUND, find_slips
 from gnss_processing.readers import read_log
 
 LOGS = {
@@ -35,11 +35,11 @@ def _events(log: Log) -> tuple[Ints, Ints]:
 
 
 def with_slips(log: Log, cycles: tuple[int, int]) -> tuple[Log, Bools]:
-    """The log with a slip on each GPS satellite at regular epochs, and the rows that it strikes."""
+    """The log with a slip on each GPS satellite at regular epochs, up and down in turn, and the rows struck."""
     observations = log.observations
     since, count = _events(log)
     size = np.where(band_of(observations.signal) == 1, *cycles)
-    changed = replace(observations, phase_cycles=observations.phase_cycles + size * count)
+    changed = replace(observations, phase_cycles=observations.phase_cycles + size * (count % 2))
     return replace(log, observations=changed), (since == 0) & (size * count != 0)
 
 
@@ -64,8 +64,7 @@ def main() -> None:
     for name, path in LOGS.items():
         log = read_log(DATA / path)
         slips = find_slips(log)
-        linked = np.zeros(len(slips.slip), bool)
-        linked[slips.steps.rows] = np.isfinite(slips.steps.phase_m)
+        linked = (slips.arc >= 0) & np.isin(slips.cause, [CONTINUOUS, FOUND])
         cells = [f"{1000 * slips.slip[linked].mean():.1f}"]
         trials = [with_slips(log, cycles) for cycles in CYCLES]
         if "30 s" in name:

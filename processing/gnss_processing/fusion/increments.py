@@ -11,6 +11,7 @@ from gnss_processing.core.time import SECOND_NS
 STEP_S = 0.1
 PARTS = 5  # of a step, within which the device's turning is neglected
 LONGEST_SILENCE_NS = SECOND_NS // 2
+SHORTEST_S = 15.0  # of a stretch, for the attitude to settle
 CALM_STEPS = 11
 CALM_RATE_RAD_S = 0.01
 CALM_FORCE_MPS2 = 0.08
@@ -39,7 +40,7 @@ def unbroken_spans_ns(inertial: Inertial) -> list[tuple[int, int]]:
     def spans(time_ns: Ints) -> list[tuple[int, int]]:
         ends = np.flatnonzero(np.diff(time_ns) > LONGEST_SILENCE_NS)
         pairs = zip(time_ns[np.append(0, ends + 1)].tolist(), time_ns[np.append(ends, -1)].tolist(), strict=True)
-        return [(start, end) for start, end in pairs if end - start > 10 * LONGEST_SILENCE_NS]
+        return [(start, end) for start, end in pairs if end - start >= SHORTEST_S * SECOND_NS]
 
     turning = spans(inertial.gyroscope.time_ns)
     both = ((max(a[0], b[0]), min(a[1], b[1])) for a in spans(inertial.accelerometer.time_ns) for b in turning)

@@ -7,9 +7,9 @@ from gnss_processing.core.log import FIX_KINDS, Inertial
 from gnss_processing.core.results import FUSED, Positions
 from gnss_processing.core.time import SECOND_NS
 from gnss_processing.fusion.attitude import GRAVITY_MPS2
-from gnss_processing.fusion.increments import STEP_S, unbroken_spans_ns, usable
+from gnss_processing.fusion.increments import SHORTEST_S, STEP_S, unbroken_spans_ns, usable
 from gnss_processing.fusion.plane import LONGEST_STEP_S, RADIUS_PER_SIGMA, PlaneTrack
-from gnss_processing.fusion.stretch import SHORTEST_S, Stretch, fuse_stretch
+from gnss_processing.fusion.stretch import Stretch, fuse_stretch
 from gnss_processing.quality.robust import figure, figures
 from gnss_processing.quality.sampling import nominal_interval_ns
 

@@ -10,10 +10,9 @@ from gnss_processing.core.time import SECOND_NS
 from gnss_processing.fusion import bank
 from gnss_processing.fusion.alignment import Clock, find_clock, first_attitude
 from gnss_processing.fusion.attitude import REST_MPS, REST_RAD_S, REST_SIGMA_MPS, Levelled, level
-from gnss_processing.fusion.increments import STEP_S, Increments, take_increments
+from gnss_processing.fusion.increments import SHORTEST_S, STEP_S, Increments, take_increments
 from gnss_processing.fusion.plane import PlaneTrack
 
-SHORTEST_S = 15.0
 ACCELERATION_SIGMA_MPS2 = 0.03  # these two are the paper's Table 1
 INERTIAL_SPEED_SIGMA_MPS = 1.0
 VELOCITY_LAG_S = 0.3  # a receiver's velocity is filtered, and trails its position by about this much

@@ -22,7 +22,7 @@ from gnss_processing.quality.motion import split_by_source
 from gnss_processing.quality.multipath import LEAST_ARC_EPOCHS
 from gnss_processing.quality.reception import describe_reception, gather_reception, mean_strongest_dbhz
 from gnss_processing.quality.robust import figure
-from gnss_processing.quality.sampling import has_fixed_rate, local_intervals_s, missing_epochs
+from gnss_processing.quality.sampling import has_fixed_rate, is_streamed, local_intervals_s, missing_epochs
 from gnss_processing.quality.slips import Slips
 from gnss_processing.quality.tracking import describe_systems, gps_multipath_m
 
@@ -65,12 +65,12 @@ def assess(
     fullest = max(by_source.values(), key=len, default=None)
     completeness = measure_completeness(reception, products, fullest, options.mask_deg)
     systems = describe_systems(reception, slips, completeness, options.mask_deg)
-    jumps_ns, woke_ns = clock_jumps_ns(log, reception, slips), duty_cycled_ns(log, slips)
+    jumps_ns, woke_ns = clock_jumps_ns(log, reception, slips), duty_cycled_ns(log, reception, slips)
     raw, epochs_ns = len(log.observations) > 0, log.epochs_ns
     quality: Json = {
         "duration_s": figure((epochs_ns[-1] - epochs_ns[0]) / SECOND_NS, 3) if len(epochs_ns) else 0.0,
         "motion": errors.motion and errors.motion.state,
-        "gaps": _gaps(epochs_ns) if has_fixed_rate(epochs_ns, raw=raw) else None,
+        "gaps": _gaps(epochs_ns) if has_fixed_rate(epochs_ns, streamed=raw or is_streamed(log.fixes)) else None,
         "clock_jumps": len(jumps_ns) if raw else None,
         "clock_resets": len(log.clock_resets_ns) if raw else None,
         "duty_cycled": len(woke_ns) > 0 if raw else None,

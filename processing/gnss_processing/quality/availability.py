@@ -7,7 +7,13 @@ from gnss_processing.core.log import FIX_KINDS, Log
 from gnss_processing.core.results import FUSED, RECEIVER, SOURCES, Positions
 from gnss_processing.core.time import SECOND_NS
 from gnss_processing.quality.robust import figure
-from gnss_processing.quality.sampling import has_fixed_rate, local_intervals_s, missing_epochs, nominal_interval_ns
+from gnss_processing.quality.sampling import (
+    has_fixed_rate,
+    is_streamed,
+    local_intervals_s,
+    missing_epochs,
+    nominal_interval_ns,
+)
 
 PAUSE_S = 600.0  # a silence of the whole log for longer, and for ten intervals, is the logger switched off
 _UNKNOWN = dict.fromkeys(("expected", "fraction", "outages", "outage_total_s", "longest_outage_s"))
@@ -22,7 +28,9 @@ def measure_availability(log: Log, by_source: dict[int, Positions]) -> Json:
         tried_ns = log.no_fix_ns if source == RECEIVER else log.epochs_ns
         if source == FUSED:
             tried_ns = fixes.time_ns
-        report[SOURCES[source]] = _describe(fixes, _merged(fixes.time_ns, tried_ns), raw=source != RECEIVER)
+        report[SOURCES[source]] = _describe(
+            fixes, _merged(fixes.time_ns, tried_ns), streamed=source != RECEIVER or is_streamed(fixes)
+        )
     return report
 
 
@@ -35,14 +43,18 @@ def _merged(fixed_ns: Ints, tried_ns: Ints) -> Ints:
     return np.union1d(fixed_ns, tried_ns[~solved])
 
 
-def _describe(fixes: Positions, epochs_ns: Ints, *, raw: bool) -> Json:
+def _describe(fixes: Positions, epochs_ns: Ints, *, streamed: bool) -> Json:
     interval_ns = nominal_interval_ns(epochs_ns)
     kinds = np.bincount(fixes.kind, minlength=len(FIX_KINDS)).tolist()
     began_without = len(fixes) and epochs_ns[0] < fixes.time_ns[0]
     entry = {
         "fixes": len(fixes),
         "interval_s": None if interval_ns is None else interval_ns / SECOND_NS,
-        **(_outages(np.isin(epochs_ns, fixes.time_ns), epochs_ns) if has_fixed_rate(epochs_ns, raw=raw) else _UNKNOWN),
+        **(
+            _outages(np.isin(epochs_ns, fixes.time_ns), epochs_ns)
+            if has_fixed_rate(epochs_ns, streamed=streamed)
+            else _UNKNOWN
+        ),
         "time_to_first_fix_s": figure((fixes.time_ns[0] - epochs_ns[0]) / SECOND_NS, 3) if began_without else None,
         "satellites": _spread(fixes.satellites, {"min": 0, "max": 100}),
         "hdop": _spread(fixes.hdop, {"p50": 50, "p95": 95, "max": 100}),

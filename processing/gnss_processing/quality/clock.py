@@ -8,7 +8,7 @@ from gnss_processing.core.log import Log
 from gnss_processing.core.time import SECOND_NS
 from gnss_processing.quality.reception import Reception
 from gnss_processing.quality.robust import row_medians, running_median
-from gnss_processing.quality.slips import Slips
+from gnss_processing.quality.slips import ANNOUNCED, CONTINUOUS, Slips
 
 LEAST_JUMP_S = 1e-4  # receivers step by a millisecond or more
 FASTEST_RANGE_RATE_MPS = 1000.0  # bounds what a change in the satellites in view does to their median rate
@@ -30,13 +30,17 @@ def clock_jumps_ns(log: Log, reception: Reception, slips: Slips) -> Ints:
     return log.epochs_ns[1:][jumped | (np.abs(slips.code_jump_m[1:]) > LEAST_JUMP_S * SPEED_OF_LIGHT_MPS)]
 
 
-def duty_cycled_ns(log: Log, slips: Slips) -> Ints:
+def duty_cycled_ns(log: Log, reception: Reception, slips: Slips) -> Ints:
     """The epochs at which a receiver that saves power woke up; none if it did so too seldom to be a habit.
 
     It shows as a restart of the clock or, in a file that doesn't record those, as all phases breaking at once.
     """
-    steps, epochs = slips.steps, len(log.epochs_ns)
-    following = np.bincount(steps.grid.epoch, steps.follows, epochs)
-    announced = np.bincount(steps.grid.epoch, steps.announced, epochs)
-    woke_ns = np.union1d(log.clock_resets_ns, log.epochs_ns[(following >= 4) & (announced == following)])
+    epochs = len(log.epochs_ns)
+    announced = np.bincount(
+        np.searchsorted(log.epochs_ns, log.observations.time_ns[slips.cause == ANNOUNCED]), minlength=epochs
+    )
+    continued = np.zeros(epochs, bool)
+    if len(slips.arc):
+        continued[reception.epoch[(slips.cause == CONTINUOUS) & (slips.arc >= 0)]] = True
+    woke_ns = np.union1d(log.clock_resets_ns, log.epochs_ns[(announced >= 4) & ~continued])
     return woke_ns if len(woke_ns) >= max(LEAST_RESTARTS, DUTY_CYCLED_SHARE * epochs) else woke_ns[:0]

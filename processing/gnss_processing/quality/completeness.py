@@ -65,7 +65,7 @@ def measure_completeness(
         commonest = np.argmax(np.where(reception.kinds // SIGNAL_LIMIT == system, observed, -1))
         ours[place[column[kind == commonest]]] = False
         expected[commonest] += np.count_nonzero(visible[ours])
-    gaps = by_kind(np.array([_count_gaps(*pair) for pair in zip(heard, due, strict=True)], np.int64))
+    gaps = by_kind(_count_gaps(heard, due))
     return Completeness(basis, tracked, by_kind(np.ones(len(kind), np.int64)), observed, expected, gaps)
 
 
@@ -88,7 +88,7 @@ def _visible(
     nodes_ns = epochs_ns[nodes]
     states = satellite_states(products, np.repeat(satellites, len(nodes)), np.tile(nodes_ns, len(satellites)))
     sine = _sine_of_elevation(states.position_m.reshape(len(satellites), len(nodes), 3), nodes_ns, positions)
-    has_orbit = ~np.isnan(sine).all(axis=1)
+    has_orbit = np.count_nonzero(np.isfinite(sine), axis=1) > 0
     sine[~states.healthy.reshape(sine.shape)] = np.nan
     visible = np.zeros((len(satellites), len(epochs_ns)), bool)
     least = np.sin(np.radians(mask_deg))
@@ -111,7 +111,10 @@ def _within_passes(tracked: Bools, epochs_ns: Ints) -> Bools:
     return tracked | same_pass[np.cumsum(tracked)]
 
 
-def _count_gaps(heard: Bools, due: Bools) -> int:
-    state = due.view(np.int8) + (due & heard)  # 0 not expected, 1 missing, 2 observed
-    runs = state[np.append(0, np.flatnonzero(state[1:] != state[:-1]) + 1)]
-    return int(np.count_nonzero((runs[1:-1] == 1) & (runs[:-2] == 2) & (runs[2:] == 2)))
+def _count_gaps(heard: Bools, due: Bools) -> Ints:
+    """For each track, the runs of missing epochs that have an observed one on both sides."""
+    state = np.pad(due.view(np.int8) + (due & heard), ((0, 0), (1, 1))).ravel()  # 0 not due, 1 missing, 2 observed
+    starts = np.flatnonzero(state[1:] != state[:-1]) + 1
+    runs = state[starts]
+    gaps = starts[1:-1][(runs[1:-1] == 1) & (runs[:-2] == 2) & (runs[2:] == 2)]
+    return np.bincount(gaps // (heard.shape[1] + 2), minlength=len(heard))

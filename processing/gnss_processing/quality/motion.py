@@ -64,7 +64,9 @@ def judge_motion(by_source: dict[int, Positions]) -> Motion | None:
     raw_m -= np.median(raw_m, axis=0)
     reach = min(4, (len(positions) - 1) // 4)
     track_m = np.column_stack([running_median(axis, reach) for axis in raw_m.T])
-    radius_m = float(np.percentile(np.linalg.norm(track_m, axis=1), 95))
+    if _radius_m(track_m) < MOVED_RADIUS_M:
+        track_m = min(track_m, _without_leaps(time_s, track_m), key=_radius_m)
+    radius_m = _radius_m(track_m)
     noise_m = float(np.median(np.linalg.norm(np.diff(raw_m, 2, axis=0), axis=1))) if len(raw_m) > 2 else 0.0
 
     speeds = (np.hypot(by_source[source].east_mps, by_source[source].north_mps) for source in fit)
@@ -77,6 +79,19 @@ def judge_motion(by_source: dict[int, Positions]) -> Motion | None:
     speed_mps = running_median(speed_mps[np.isfinite(speed_mps)], reach)
     fast_mps = float(np.percentile(speed_mps, 90))
     return Motion(_state(radius_m, noise_m, fast_mps, measured), radius_m, fast_mps)
+
+
+def _radius_m(track_m: Floats) -> float:
+    return float(np.percentile(np.linalg.norm(track_m - np.median(track_m, axis=0), axis=1), 95))
+
+
+def _without_leaps(time_s: Floats, track_m: Floats) -> Floats:
+    """The track with its sudden steps taken out: a reflection moves a still receiver at once, and travel by degrees."""
+    steps_m = np.diff(track_m, axis=0)
+    length_m = np.linalg.norm(steps_m, axis=1)
+    speed_mps = length_m / np.diff(time_s)
+    leap = (length_m > WALKED_RADIUS_M) & (speed_mps > np.maximum(5 * running_median(speed_mps, 4), 2 * WALKING_MPS))
+    return np.vstack([np.zeros(3), np.cumsum(steps_m * ~leap[:, None], axis=0)])
 
 
 def _speeds_from_track(time_s: Floats, track_m: Floats) -> Floats:
@@ -92,6 +107,8 @@ def _state(radius_m: float, noise_m: float, fast_mps: float, measured: bool) -> 
         return "moving"
     if fast_mps > WALKING_MPS and beyond_noise:
         return "moving" if radius_m > (WALKED_RADIUS_M if measured else 3 * STILL_RADIUS_M) else "unclear"
-    if measured:
-        return "still" if fast_mps <= WALKING_MPS and radius_m < MOVED_RADIUS_M else "unclear"
-    return "still" if radius_m < STILL_RADIUS_M or (not beyond_noise and radius_m < 3 * STILL_RADIUS_M) else "unclear"
+    if measured and fast_mps > WALKING_MPS:
+        return "unclear"
+    # A wider wander is still no travel if it is all noise, or if the measured speed is next to nothing.
+    excused = not beyond_noise or (measured and fast_mps < WALKING_MPS / 2)
+    return "still" if radius_m < (3 if excused else 1) * STILL_RADIUS_M else "unclear"

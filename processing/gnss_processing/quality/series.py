@@ -74,7 +74,7 @@ def _allan_deviations(centred_m: Floats, known: Bools) -> tuple[Floats, Floats]:
     spans = 2 ** np.arange((centred_m.shape[1] // 4).bit_length())
     deviations = []
     for span in spans:
-        count = counts[:, span:] - counts[:, :-span]
+        count: Ints = counts[:, span:] - counts[:, :-span]
         mean = (sums[:, span:] - sums[:, :-span]) / np.where(count >= 0.75 * span, count, np.nan)
         squares = (mean[:, span:] - mean[:, :-span]) ** 2
         pairs = np.count_nonzero(~np.isnan(squares), axis=1)
@@ -89,7 +89,6 @@ def _spectra(centred_m: Floats, known: Bools) -> tuple[Floats, Floats]:
     power = 2 * np.abs(np.fft.rfft(centred_m * window)[:, 1:]) ** 2
     power /= np.maximum((window**2).sum(axis=1), 1e-12)[:, None]
     harmonic = np.arange(1, power.shape[1] + 1)
-    _, starts, widths = np.unique(
-        np.floor(BANDS_PER_DECADE * np.log10(harmonic)), return_index=True, return_counts=True
-    )
+    band = np.ceil(BANDS_PER_DECADE * np.log10(harmonic / harmonic[-1]))  # counted from the top, so that one is whole
+    _, starts, widths = np.unique(band, return_index=True, return_counts=True)
     return np.add.reduceat(harmonic, starts) / widths / length, np.add.reduceat(power, starts, axis=1) / widths

@@ -7,10 +7,9 @@ import numpy as np
 from gnss_processing.core.arrays import Floats, Ints, Json
 from gnss_processing.core.signals import SYSTEM_NAMES
 from gnss_processing.quality.completeness import Completeness
-from gnss_processing.quality.multipath import multipath_rms_m
 from gnss_processing.quality.reception import Reception, mean_strongest_dbhz
 from gnss_processing.quality.robust import figure
-from gnss_processing.quality.slips import Slips
+from gnss_processing.quality.slips import ANNOUNCED, Slips
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,15 +57,17 @@ def describe_systems(reception: Reception, slips: Slips, completeness: Completen
 
 
 def _phase_figures(reception: Reception, slips: Slips, mask_deg: float) -> _PhaseFigures:
-    kinds, steps = len(reception.kinds), slips.steps
-    if not len(steps.rows):
+    kinds = len(reception.kinds)
+    if not len(slips.arc):
         return _PhaseFigures(np.zeros(kinds, int), np.zeros(kinds, int), np.full(kinds, np.nan))
     counted = ~(reception.row_elevation_deg < mask_deg)
-    slipped = steps.rows[slips.slip[steps.rows] & ~steps.after_gap]
+    known = counted & ~np.isnan(slips.multipath_m)
+    kind = reception.kind[known]
+    values = np.bincount(kind, minlength=kinds)
     return _PhaseFigures(
         np.bincount(reception.kind[counted & (slips.arc >= 0)], minlength=kinds),
-        np.bincount(reception.kind[slipped[counted[slipped]]], minlength=kinds),
-        multipath_rms_m(slips, reception.kind, kinds, counted),
+        np.bincount(reception.kind[counted & (slips.cause >= ANNOUNCED)], minlength=kinds),
+        np.sqrt(np.bincount(kind, slips.multipath_m[known] ** 2, kinds) / np.where(values, values, np.nan)),
     )
 
 

@@ -81,15 +81,17 @@ class Surroundings:
         jump_m = row_medians(np.column_stack([step_m, level_m, zero]), 3)
         return _witness(jump_m, _noise(around), np.ones(len(jump_m), bool))
 
-    def residual(self, residuals: Residuals) -> Witness:
+    def residual(self, residuals: Residuals, least_echo: float) -> Witness:
+        """In interpolated residuals a jump echoes with -2/3 on both sides, a front's onset with -1 and -1/3."""
         around = self._around(residuals.values_m)
         jump_m = around[:, REACH]
         located = np.ones(len(jump_m), bool)
         if residuals.interpolated:
-            # A jump leaves -2/3 of itself in both neighbours' residuals; the onset of a front does so in one only.
             largest_m = np.fmax.reduce(np.abs(around[:, REACH - 2 : REACH + 3]), axis=1)
             echoes = around[:, [REACH - 1, REACH + 1]] * np.sign(jump_m)[:, None]
-            located = (np.abs(jump_m) >= 0.8 * largest_m) & ~(echoes > -0.2 * np.abs(jump_m)[:, None]).any(axis=1)
+            located = (np.abs(jump_m) >= 0.8 * largest_m) & ~(echoes > -least_echo * np.abs(jump_m)[:, None]).any(
+                axis=1
+            )
         return _witness(jump_m, np.maximum(_noise(around), residuals.spread_m[self.epoch]), located)
 
 
@@ -104,7 +106,7 @@ def _witness(jump_m: Floats, sigma_m: Floats, located: Bools) -> Witness:
 
 def without_clock(steps: Steps, values_m: Floats, *, interpolated: bool) -> Residuals:
     clock_m, spread_m = steps.grid.common_part(values_m)
-    return Residuals(values_m - clock_m[steps.grid.epoch], spread_m, interpolated)
+    return Residuals((values_m - clock_m[steps.grid.epoch]).astype(np.float32), spread_m, interpolated)
 
 
 def beyond_neighbours_m(steps: Steps) -> Floats:

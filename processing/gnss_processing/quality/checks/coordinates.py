@@ -27,7 +27,8 @@ def check_coordinates(evidence: Evidence) -> Iterator[Flag]:
             "Record or export with at least seven decimals of a degree, or five of a minute.",
         )
     repeated = held(fixes)
-    if repeated.mean() >= HELD_SHARE:
+    moving = evidence.errors.motion is not None and evidence.errors.motion.state == "moving"
+    if repeated.mean() >= (2 if moving else 1) * HELD_SHARE:  # a drive has its stops
         yield flag_at(
             fixes.time_ns[repeated],
             "position-held",

@@ -16,7 +16,7 @@ from gnss_processing.quality.steps import UPPER_BAND_HZ
 FADE_DB = 6.0  # of the four strongest satellites, together with GAIN_DROP_DB
 GAIN_DROP_DB = 4.0
 LONE_FADE_DB = 10.0  # for a still receiver that doesn't log its gain
-LONE_FADE_NS = 20 * SECOND_NS  # longer than a hand takes to pick the device up
+SHORTEST_FADE_NS = 15 * SECOND_NS  # longer than a hand takes to pick the device up
 USUAL_PERCENTILE = 80
 UNIFORM_SATELLITES = 6
 UNIFORM_SD_DB = 1.0
@@ -47,9 +47,8 @@ def check_jamming(evidence: Evidence) -> Iterator[Flag]:
         message = "All signals fade while the receiver turns its gain down, as under jamming."
     else:
         jammed = _lasting(fade_db > LONE_FADE_DB) & (motion is not None and motion.state == "still")
-        jammed &= jammed.sum() * (nominal_interval_ns(reception.epochs_ns) or 0) >= LONE_FADE_NS
         message = "All signals fade together although the receiver stands still: it was jammed, or covered."
-    if jammed.any():
+    if jammed.sum() * (nominal_interval_ns(reception.epochs_ns) or 0) >= SHORTEST_FADE_NS:
         advice = "Note any transmitter, charger or camera near the antenna. Such logs are valuable as they are."
         yield flag_at(reception.epochs_ns[jammed], "jamming-suspected", "warning", message, advice)
 
