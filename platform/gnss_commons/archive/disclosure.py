@@ -21,7 +21,8 @@ from gnss_commons.archive import footprints, zones
 from gnss_commons.archive.grid import GRID
 from gnss_commons.archive.models import Dataset
 from gnss_commons.archive.trimming import restated_report
-from gnss_commons.uploads.followers import Publication
+from gnss_commons.products.models import Product
+from gnss_commons.uploads.followers import REPORT_SECTIONS, Publication
 from gnss_commons.uploads.models import Status, Upload
 from gnss_processing.core.analysis import PLACELESS_REPORT_KEYS, Analysis
 from gnss_processing.core.arrays import Ints, Json
@@ -41,7 +42,6 @@ _TIMELESS_KEYS = (
     "format_version", "algorithm_version", "format", "simulated", "interval_s", "grade", "systems", "vtec_tecu",
     "space_weather", "corrections",
 )  # fmt: skip
-REPORT_SECTIONS: dict[str, Any] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +88,7 @@ def disclose(publication: Publication) -> Disclosure | None:
         "glonass_channels": {str(satellite): int(channel) for satellite, channel in log.glonass_channels.items()},
         "stretches_ns": (clear_ns if trimmed else whole_ns).tolist(),
     }
+    analysis = dataclasses.replace(analysis, report=_without_file_names(analysis.report))
     return as_open(analysis, header, static=upload.motion == "static", trimmed=trimmed)
 
 
@@ -123,6 +124,14 @@ def _only(report: Json, keys: Sequence[str]) -> Json:
     return {key: value for key, value in report.items() if key in keys}
 
 
+def _without_file_names(report: Json) -> Json:
+    """Products keep their hashes, but only those of the shared library keep their names: the rest are the owner's."""
+    if not (used := report.get("products")):
+        return report
+    shared = dict(Product.objects.filter(blob__in=[each["sha256"] for each in used]).values_list("blob", "name"))
+    return report | {"products": [each | {"name": shared.get(each["sha256"], "")} for each in used]}
+
+
 def _blurred(value: Any, *, geometric: bool = False) -> Any:
     if isinstance(value, dict):
         keys = _GEOMETRIC_KEYS | {"expected"} if "observed" in value else _GEOMETRIC_KEYS
@@ -143,7 +152,7 @@ def refreshed_report(dataset: Dataset, upload: Upload) -> Json:
     report = upload.report or {}
     if dataset.visibility != "open":
         return _placeless(report)
-    return dataset.report | _only(report, _TIMELESS_KEYS) if dataset.trimmed else report
+    return dataset.report | _only(report, _TIMELESS_KEYS) if dataset.trimmed else _without_file_names(report)
 
 
 def leaves_tombstone(upload: Upload) -> bool:

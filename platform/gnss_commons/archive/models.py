@@ -76,7 +76,8 @@ class Dataset(Circumstances):
     def title(self) -> str:
         known = [label.replace("-", " ") for label in (self.environment, self.motion) if label != "unknown"]
         parts = [self.device_model or self.get_device_class_display(), *known, f"{self.day:%Y-%m-%d}"]
-        return ("Simulated: " if self.simulated else "") + ", ".join(parts)
+        unmarked = self.simulated and not parts[0].startswith("Simulated")
+        return ("Simulated: " if unmarked else "") + ", ".join(parts)
 
     @property
     def day(self) -> dt.date:

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from django.db import transaction
 from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.views import APIView
+
+from gnss_commons.curation.services import record_catalogue_edit
 
 
 class WhateverIsAccepted(BaseContentNegotiation):
@@ -28,3 +31,12 @@ class BulkView(PublicView):
 
     authentication_classes = ()
     throttle_classes = ()
+
+
+@transaction.atomic
+def save_audited(serializer: Any, request: Any, kind: str) -> None:
+    """Save a curator's change, and enter it in the audit trail."""
+    before = {name: str(getattr(serializer.instance, name, "")) for name in serializer.validated_data}
+    saved = serializer.save()
+    changed = {name: [old, new] for name, old in before.items() if (new := str(getattr(saved, name))) != old}
+    record_catalogue_edit(request.user, f"{kind} {saved}", changed)

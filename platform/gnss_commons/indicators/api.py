@@ -1,9 +1,11 @@
 """/api/v1/indicators/ and /api/v1/use-cases/"""
 
+from typing import Any
+
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import viewsets
+from rest_framework import mixins, viewsets
 from rest_framework.decorators import action
 from rest_framework.exceptions import NotFound
 from rest_framework.pagination import CursorPagination
@@ -11,7 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
-from gnss_commons.archive.views import PublicView
+from gnss_commons.archive.views import PublicView, save_audited
 from gnss_commons.indicators import answers, questions, serializers
 from gnss_commons.indicators.models import UseCase
 from gnss_processing.core.arrays import Json
@@ -56,8 +58,8 @@ class InCatalogueOrder(CursorPagination):
 
 
 @extend_schema(tags=["indicators"])
-class UseCases(viewsets.ModelViewSet):
-    """The catalogue of use cases. Curators may change it."""
+class UseCases(mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet):
+    """The catalogue of use cases. Curators may add and change entries; uploads name them, so none is deleted."""
 
     queryset = UseCase.objects.all()
     serializer_class = serializers.UseCaseSerializer
@@ -65,6 +67,11 @@ class UseCases(viewsets.ModelViewSet):
     filter_backends = ()
     lookup_field = "slug"
     lookup_value_regex = "[-a-zA-Z0-9_]+"
+
+    def perform_create(self, serializer: Any) -> None:
+        save_audited(serializer, self.request, "use case")
+
+    perform_update = perform_create
 
     @extend_schema(parameters=[questions.AssessmentQuestion], responses=serializers.Assessment)
     @action(detail=True)

@@ -9,16 +9,18 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv, stdtrit
+from scipy.special import betaincinv, ndtri, stdtrit
 
 from gnss_commons.indicators import kernels
 from gnss_commons.indicators.layout import WHOLE
-from gnss_commons.indicators.metrics import Metric
+from gnss_commons.indicators.metrics import RATIO, Metric
 from gnss_commons.indicators.selection import Selection, renumber
 from gnss_processing.core.arrays import Bools, Floats, Ints
 
 LEAST_DEVICES = 3
 _TAIL = 0.025
+_PER_FREEDOM = np.linspace(1e-6, 1, 200)
+_STUDENT = stdtrit(1 / _PER_FREEDOM, 1 - _TAIL)  # a table, since a map asks for thousands at once
 _INDEPENDENT_S = 60  # a log holds at most one independent trial of its availability in this time
 
 
@@ -33,7 +35,7 @@ class Estimate:
 
 def student_factor(units: ArrayLike) -> Floats:
     """Half a 95 % interval in standard errors, for an effective number of units."""
-    return stdtrit(np.maximum(np.subtract(units, 1), 1), 1 - _TAIL)
+    return np.interp(1 / np.maximum(np.subtract(units, 1), 1), _PER_FREEDOM, _STUDENT)
 
 
 class Sample:
@@ -85,11 +87,14 @@ class Sample:
         return np.bincount(group, shifts**2, self.groups) * (count - 1) / np.maximum(count, 1)
 
     @cached_property
+    def _effective_units(self) -> Floats:
+        """How many equal units the unequally weighted ones are worth."""
+        _, group, weight, _ = self._units
+        return 1 / np.maximum(np.bincount(group, weight**2, self.groups), 1e-12)
+
+    @cached_property
     def _student(self) -> Floats:
-        """Student's factor, with the degrees of freedom that unequal weights leave; NaN for a single unit."""
-        _, group, weight, count = self._units
-        effective = 1 / np.maximum(np.bincount(group, weight**2, self.groups), 1e-12)
-        return np.where(count > 1, student_factor(effective), np.nan)
+        return np.where(self._units[3] > 1, student_factor(self._effective_units), np.nan)
 
     def share(self, values: Floats) -> Estimate:
         """The pooled share, from each row's own, with Korn and Graubard's interval, which holds up near 1."""
@@ -145,20 +150,46 @@ class Sample:
         every = np.arange(self.groups)
         return self._values(self._bins_at(every, np.zeros(1))), self._values(self._bins_at(every, np.ones(1)))
 
-    def percentiles(self, ranks: tuple[float, ...]) -> list[Estimate]:
-        """Each percentile of the merged histogram.
+    def _jackknife_reach(self, shifts: Floats) -> Floats:
+        """Where a few units make most of the variance, it has as few degrees of freedom (Satterthwaite)."""
+        group, squares = self._units[1], shifts**2
+        fourth = np.bincount(group, squares**2, self.groups)
+        few = 1 + np.bincount(group, squares, self.groups) ** 2 / np.maximum(fourth, 1e-30)
+        return np.maximum(self._student, student_factor(few + 1)) * np.sqrt(self._variance(shifts))
 
-        Leaving out a unit shifts the share of values under it, and the merged histogram turns that into a shift of
-        the percentile, in bins: so on a logarithmic scale where the metric has one.
+    @cached_property
+    def _between(self) -> tuple[Floats, Floats]:
+        """The variance of the mean of the units' medians, and the variance between those medians, in bins."""
+        unit, group, weight, _ = self._units
+        sums = np.bincount(unit, self.weight * self.column("median_bin"), len(group))
+        of_mean = self._variance(self._shifts(sums, np.bincount(group, sums, self.groups)))
+        return of_mean, of_mean * self._effective_units
+
+    def _spread_reach(self, share: float, from_median: Floats) -> Floats:
+        """What the spread of the units' medians implies for a percentile, if it is normal in bins."""
+        (of_mean, between), z, count = self._between, ndtri(share), self._units[3]
+        explained = np.minimum(between * z**2 / np.maximum(from_median**2, 1e-12), 1)
+        return self._student * np.sqrt(of_mean * (1 + z**2 / 2 * explained * count / np.maximum(count - 1, 1)))
+
+    def percentiles(self, ranks: tuple[float, ...]) -> list[Estimate]:
+        """Each percentile of the merged histogram. Intervals are even in bins: so in ratio, on a logarithmic scale.
+
+        Leaving out a unit shifts the share of values under the percentile, and the merged histogram turns that into a
+        shift of the percentile. A small sample that happens to lack a poor device looks too sure of its tail that way,
+        so the interval is never narrower than the spread between units implies.
         """
         unit, group, _, _ = self._units
         every, shares = np.arange(self.groups), [np.full(self.groups, rank / 100) for rank in ranks]
-        bins = np.column_stack([self._bins_at(every, share) for share in shares])
+        bins, median = (
+            np.column_stack([self._bins_at(every, share) for share in shares]),
+            self._bins_at(every, np.array(0.5)),
+        )
         sums = np.zeros((len(group), len(ranks)))
         self._sum_shares(self.weight, unit, bins, sums)
-        estimates = []
-        for share, at, own_sums in zip(shares, bins.T, sums.T, strict=True):
+        estimates, half_bin = [], 1 if self.metric.scale and self.metric.scale.step else RATIO**0.5
+        for rank, share, at, own_sums in zip(ranks, shares, bins.T, sums.T, strict=True):
             without = self._bins_at(group, share[group] - self._shifts(own_sums, share))
-            reach = self._student * np.sqrt(self._variance(without - at[group]))
-            estimates.append(Estimate(self._values(at), self._values(at - reach), self._values(at + reach)))
+            reach = np.maximum(self._jackknife_reach(without - at[group]), self._spread_reach(rank / 100, at - median))
+            low, high = self._values(at - reach) / half_bin, self._values(at + reach) * half_bin
+            estimates.append(Estimate(self._values(at), low, high))
         return estimates

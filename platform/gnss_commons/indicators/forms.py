@@ -97,7 +97,7 @@ class AskForm(ScopeForm):
 
 class CompareForm(ScopeForm):
     group_by = _one(list(GROUP_LABELS.items()), "Compare by")
-    measures = _one([("accuracy", "Accuracy, against truth"), ("precision", "Precision, about the median")], "Errors")
+    measures = _one([("accuracy", "Accuracy"), ("precision", "Precision (scatter)")], "Errors")
 
 
 class MapForm(ScopeForm):

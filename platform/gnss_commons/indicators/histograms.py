@@ -124,6 +124,7 @@ def _count(series: _Series, slice_of: Ints) -> tuple[np.ndarray, list[np.ndarray
     for record, own in zip(records, np.split(bins, np.cumsum(totals[touched], dtype=np.int64)[:-1]), strict=True):
         runs.append(np.rint(np.cumsum(np.bincount(own - own.min())) * (WHOLE / len(own))).astype(SHARE))
         record["first_bin"], record["bins"] = own.min(), len(runs[-1])
+        record["median_bin"] = own.min() + np.searchsorted(runs[-1], WHOLE // 2)
     return records, runs
 
 

@@ -29,6 +29,7 @@ HISTOGRAM = np.dtype(
         ("metric", "<u2"),
         ("first_bin", "<u2"),
         ("bins", "<u2"),
+        ("median_bin", "<u2"),
     ]
 )
 

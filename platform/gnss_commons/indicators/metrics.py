@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from gnss_processing.core.arrays import Floats, Ints
 
-_RATIO = 1.02  # between neighbouring bins, so that a bin's value is within 1 % of all that it holds
+RATIO = 1.02  # between neighbouring bins, so that a bin's value is within 1 % of all that it holds
 CONTINUITY_S = 15
 
 
@@ -22,7 +22,7 @@ class Scale:
 
     def _place(self, values: ArrayLike) -> Floats:
         clipped = np.clip(np.asarray(values, float), self.least, self.most)
-        return (clipped - self.least) / self.step if self.step else np.log(clipped / self.least) / math.log(_RATIO)
+        return (clipped - self.least) / self.step if self.step else np.log(clipped / self.least) / math.log(RATIO)
 
     def bin_of(self, values: ArrayLike) -> Ints:
         return np.rint(self._place(values)).astype(np.int64)
@@ -33,7 +33,7 @@ class Scale:
 
     def value_of(self, bins: ArrayLike) -> Floats:
         places = np.asarray(bins, float)
-        return self.least + places * self.step if self.step else self.least * _RATIO**places
+        return self.least + places * self.step if self.step else self.least * RATIO**places
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,3 @@ class CorrectionQuestion(Filters):
     model = any_of(IONO_MODELS)
     latitude_band = any_of(LATITUDE_BANDS, "Geomagnetic, split at 15, 30 and 60 degrees.")
     group_by = any_of(("model", "latitude_band", "storm_class"), "By default all; models are never pooled.")
-
-
-def remembered(kind: str, chosen: Any, work: Any) -> Any:
-    return work()

@@ -16,6 +16,11 @@ class UseCaseSerializer(serializers.ModelSerializer):
         model = UseCase
         fields = (*REQUIREMENT_FIELDS, "checked_meaning")
 
+    def validate_slug(self, slug: str) -> str:
+        if isinstance(self.instance, UseCase) and slug != self.instance.slug:
+            raise serializers.ValidationError("A slug can't change, since uploads and links name it.")
+        return slug
+
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         proposed = copy.copy(self.instance) if isinstance(self.instance, UseCase) else UseCase()
         for name, value in attrs.items():

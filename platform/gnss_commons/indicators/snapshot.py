@@ -7,7 +7,7 @@ process fetches each summary once, and before each question only those that the 
 import itertools
 import mmap
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +23,7 @@ from gnss_commons.indicators.models import Summary
 from gnss_commons.store import blobs
 from gnss_processing.core.arrays import Bools
 
-_CODED = (*FACETS, "simulated", "device_key")
+CODED = (*FACETS, "simulated", "device_key")
 _BATCH = 2000
 _SLICE_COLUMNS = {
     "dataset": "i4",
@@ -66,36 +66,22 @@ class _Shelf:
         return self._array
 
 
-class _Copy:
-    def __init__(self, *, hourly: bool) -> None:
-        self._summaries = Summary.objects.filter(hourly=hourly, dataset__counted=True)
-        self._codes: dict[str, dict] = {name: {} for name in _CODED}
-        self._labels: dict[str, list] = {name: [] for name in _CODED}
-        self._datasets = {"id": _Shelf("S32"), **{name: _Shelf("i4") for name in _CODED}}
+class Shelves:
+    """Where a snapshot's arrays grow."""
+
+    def __init__(self) -> None:
+        self._codes: dict[str, dict] = {name: {} for name in CODED}
+        self._labels: dict[str, list] = {name: [] for name in CODED}
+        self._datasets = {"id": _Shelf("S32"), **{name: _Shelf("i4") for name in CODED}}
         self._slices = {name: _Shelf(dtype) for name, dtype in (_SLICE_COLUMNS | dict.fromkeys(_EDGES, "f4")).items()}
         self._histograms = {metric: _Shelf(HELD) for metric in METRICS}
         self._shares = _Shelf(SHARE)
-        self.mark = str(changes.latest())
-        self.snapshot = self._load(self._summaries, np.zeros(0, bool))
 
-    def catch_up(self, latest: Change | None) -> bool:
-        """Take in the changes. False if it is better to start afresh."""
-        if (after := changes.resume_after(self.mark)) is None or latest is None:
-            return False
-        changed = set(Change.objects.filter(pk__gt=after, pk__lte=latest.pk).values_list("dataset_id", flat=True))
-        alive = self.snapshot.alive & ~np.isin(self.snapshot.datasets["id"], [id.hex.encode() for id in changed])
-        if len(alive) + len(changed) > 2 * np.count_nonzero(alive) + _BATCH:
-            return False
-        self.snapshot = self._load(self._summaries.filter(dataset__in=changed), alive)
-        self.mark = str(latest)
-        return True
-
-    def _load(self, summaries: QuerySet[Summary], alive: Bools) -> Snapshot:
-        columns = ("dataset", "slices", "histograms", "shares", *(f"dataset__{name}" for name in _CODED))
-        with transaction.atomic():
-            rows = summaries.values_list(*columns).iterator(_BATCH)
-            while batch := list(itertools.islice(rows, _BATCH)):
-                self._add(*zip(*batch, strict=True))
+    def extend(self, rows: Iterable[tuple], alive: Bools) -> Snapshot:
+        """Add rows of: a dataset's id, its summary's three parts, and its `CODED` fields. `alive` is of those held."""
+        rows = iter(rows)
+        while batch := list(itertools.islice(rows, _BATCH)):
+            self._add(*zip(*batch, strict=True))
         return Snapshot(
             np.concatenate([alive, np.ones(self._datasets["id"].length - len(alive), bool)]),
             {name: shelf.array() for name, shelf in self._datasets.items()},
@@ -133,8 +119,32 @@ class _Copy:
         for name, shelf in self._slices.items():
             shelf.append(derived[name] if name in derived else records[name])
         self._datasets["id"].append([id.hex for id in ids])
-        for name, labels in zip(_CODED, facets, strict=True):
+        for name, labels in zip(CODED, facets, strict=True):
             self._datasets[name].append([self._code(name, label) for label in labels])
+
+
+class _Copy:
+    def __init__(self, *, hourly: bool) -> None:
+        self._summaries, self._shelves = Summary.objects.filter(hourly=hourly, dataset__counted=True), Shelves()
+        self.mark = str(changes.latest())
+        self.snapshot = self._load(self._summaries, np.zeros(0, bool))
+
+    def catch_up(self, latest: Change | None) -> bool:
+        """Take in the changes. False if it is better to start afresh."""
+        if (after := changes.resume_after(self.mark)) is None or latest is None:
+            return False
+        changed = set(Change.objects.filter(pk__gt=after, pk__lte=latest.pk).values_list("dataset_id", flat=True))
+        alive = self.snapshot.alive & ~np.isin(self.snapshot.datasets["id"], [id.hex.encode() for id in changed])
+        if len(alive) + len(changed) > 2 * np.count_nonzero(alive) + _BATCH:
+            return False
+        self.snapshot = self._load(self._summaries.filter(dataset__in=changed), alive)
+        self.mark = str(latest)
+        return True
+
+    @transaction.atomic
+    def _load(self, summaries: QuerySet[Summary], alive: Bools) -> Snapshot:
+        columns = ("dataset", "slices", "histograms", "shares", *(f"dataset__{name}" for name in CODED))
+        return self._shelves.extend(summaries.values_list(*columns).iterator(_BATCH), alive)
 
 
 _copies: dict[bool, _Copy] = {}

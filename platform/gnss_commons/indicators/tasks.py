@@ -5,12 +5,12 @@ from typing import Any
 from django.db.models.signals import post_delete, post_save
 from django.dispatch import receiver
 
-from gnss_commons.archive.disclosure import REPORT_SECTIONS
 from gnss_commons.archive.publishing import SUMMARISERS
 from gnss_commons.indicators import catalogue, histograms
 from gnss_commons.indicators.models import UseCase
 from gnss_commons.jobs.kinds import Kind, lazily, register
 from gnss_commons.jobs.models import Priority
+from gnss_commons.uploads.followers import REPORT_SECTIONS
 
 SUMMARISERS.append(histograms.summarise)
 REPORT_SECTIONS[catalogue.SECTION] = catalogue.section

@@ -148,7 +148,7 @@ def _map(asked: Asked, scope: Asked) -> Json:
         raise ValidationError({"show": ["There is no such indicator."]})
     rank = 95 if metric.measures else 50
     question = scope | {"metric": name, "measures": measures, "percentile": str(rank)}
-    title = metric.label + ("" if not metric.scale else ", 95 %" if metric.measures else ", median")
+    title = metric.label + ("" if not metric.scale else ", 95\u00a0%" if metric.measures else ", median")
     box = questions.OneSource.read(scope).get("bbox")
     return {"layer": {"query": urlencode(question), "title": title, "unit": metric.unit, "box": box}}
 

@@ -15,7 +15,8 @@ from rest_framework.request import Request
 from gnss_commons.archive.files import media_type
 from gnss_commons.archive.models import Release
 from gnss_commons.archive.releases import building, metadata
-from gnss_commons.archive.views import BulkView
+from gnss_commons.archive.views import BulkView, save_audited
+from gnss_commons.curation.services import record_catalogue_edit
 from gnss_commons.jobs.queue import enqueue
 from gnss_commons.store.responses import download
 
@@ -42,7 +43,6 @@ class ReleaseSerializer(serializers.ModelSerializer):
     def get_citation(self, release: Release) -> str:
         return metadata.cite(release)
 
-    @transaction.atomic
     def create(self, validated_data: dict[str, Any]) -> Release:
         release = building.announce(**validated_data)
         enqueue("build-release", release.pk)
@@ -82,6 +82,9 @@ class Releases(generics.ListCreateAPIView):
     serializer_class = ReleaseSerializer
     filter_backends = ()
 
+    def perform_create(self, serializer: Any) -> None:
+        save_audited(serializer, self.request, "release")
+
 
 @extend_schema(tags=["releases"])
 class OneRelease(generics.RetrieveUpdateDestroyAPIView):
@@ -93,8 +96,13 @@ class OneRelease(generics.RetrieveUpdateDestroyAPIView):
     def get_object(self) -> Release:
         return find(self.kwargs["label"])
 
+    def perform_update(self, serializer: Any) -> None:
+        save_audited(serializer, self.request, "release")
+
+    @transaction.atomic
     def perform_destroy(self, instance: Release) -> None:
         building.take_down(instance)
+        record_catalogue_edit(self.request.user, f"release {instance}", {"files": ["public", "taken down"]})  # type: ignore[arg-type]
 
 
 class ReleaseDownload(BulkView):

@@ -34,7 +34,7 @@ SPECTACULAR_SETTINGS = {
 
 _DOWNLOADS = ("ETag", "Accept-Ranges", "Content-Range", "Content-Disposition")
 _TUS_ASKS = ("tus-resumable", "upload-length", "upload-offset", "upload-metadata")
-_TUS_ANSWERS = ("Tus-Resumable", "Upload-Length", "Upload-Offset", "Upload-Expires")
+_TUS_ANSWERS = ("Tus-Resumable", "Upload-Length", "Upload-Offset", "Upload-Expires", "Upload-Id")
 CORS_ALLOW_ALL_ORIGINS = True
 CORS_URLS_REGEX = r"^/api/"
 CORS_ALLOW_HEADERS = (*default_headers, "range", "if-range", "if-none-match", *_TUS_ASKS)

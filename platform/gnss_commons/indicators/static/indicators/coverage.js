@@ -44,7 +44,7 @@ const GnssCoverage = (() => {
   }
 
   /** Draw the indicator that `query` asks the tiles for: by default, horizontal accuracy. Returns the layer. */
-  function add(map, query = "", { title = "Horizontal accuracy, 95 %", unit = "m" } = {}) {
+  function add(map, query = "", { title = "Horizontal accuracy, 95\u00a0%", unit = "m" } = {}) {
     const asked = new URLSearchParams(query);
     const steps = STEPS[asked.get("metric") ?? "horizontal_m"];
     const write = (value) =>
