@@ -72,9 +72,8 @@ def fronts() -> None:
         alerts = detect_storms([station(log, products)]).alerts
         found = alerts.time_ns[alerts.satellite == day.satellite[row]]
         delays_s.append((found[0] - onset_ns) / SECOND_NS if len(found) else np.inf)
-    print(
-        f"Fronts of 10 to 200 mm/s slant: {np.isfinite(delays_s).sum()} of {FRONTS} found, {min(delays_s):.0f} to {max(delays_s):.0f} s late"
-    )
+    print(f"Fronts of 10 to 200 mm/s slant: {np.isfinite(delays_s).sum()} of {FRONTS} found,", end=" ")
+    print(f"{min(delays_s):.0f} to {max(delays_s):.0f} s late")
 
 
 if __name__ == "__main__":

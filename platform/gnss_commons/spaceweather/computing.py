@@ -31,25 +31,25 @@ from gnss_processing.network.stations import Samples, joined
 from gnss_processing.writers.parquet import read_parquet, write_parquet
 
 
-def _tables(dataset_id: str) -> set[str]:
+def _tables(dataset_id: uuid.UUID) -> set[str]:
     files = DatasetFile.objects.filter(dataset=dataset_id, name__endswith=".parquet")
     return set(files.values_list("blob", flat=True))
 
 
-def add_member(dataset_id: str) -> None:
+def add_member(subject: str) -> None:
+    dataset_id = uuid.UUID(subject)
     read = _tables(dataset_id)
     if not (dataset := Dataset.objects.filter(pk=dataset_id, visibility="open").first()):
         return
     marker = "".join(filter(str.isprintable, dataset.header["receiver"]["marker"])).strip()
-    name = marker[:60] or f"Station {dataset.device_key[:6]}"
     try:
-        station = station_from(name, load_analysis(dataset, ("positions", "observations", "sky", "tec")))
+        station = station_from(marker, load_analysis(dataset, ("positions", "observations", "sky", "tec")))
     except UnfitStation:
         return
     place, time_ns = station.position, station.samples.time_ns
     member = Member(
         dataset=dataset,
-        name=name,
+        name=marker[:60] or f"Station at {place.lat_deg:.2f}, {place.lon_deg:.2f}",
         place=geos.Point(place.lon_deg, place.lat_deg, place.height_m, srid=WGS84),
         start_ns=time_ns.min(),
         end_ns=time_ns.max(),
@@ -77,7 +77,7 @@ def _members(start_ns: int) -> list[Member]:
 def _station(member: Member, start_ns: int) -> Station:
     with blobs.open_blob(member.samples) as file:
         samples = read_parquet(Samples, file)
-    place = Point(member.place.y, member.place.x, member.place.z)
+    place = Point(member.place.y, member.place.x, member.place.coords[2])
     today = (samples.time_ns >= start_ns) & (samples.time_ns < start_ns + DAY_NS)
     return Station(member.name, place, samples.take(today), member.dataset.simulated)
 
@@ -111,7 +111,9 @@ def compute_day(day: str) -> None:
 
 def _prepare(day: str, members: list[Member], stations: list[Station]) -> "partial[None]":
     analysis = analyse_network(stations)
-    report = analysis.report | {"datasets": [{"id": str(member.pk), "station": member.name} for member in members]}
+    report: Json = analysis.report | {
+        "datasets": [{"id": str(member.pk), "station": member.name} for member in members]
+    }
     files = {name: blobs.put_written(write) for name, write in analysis.writers().items()}
     files["layers.json"] = blobs.put(json.dumps(map_layers(analysis), separators=(",", ":")).encode())
     middle = Plane.about([station.position for station in stations])

@@ -39,7 +39,10 @@ def map_layers(network: NetworkAnalysis) -> list[Json]:
         network.sbas_availability,
     )
     mapped = maps.lat_deg, maps.lon_deg, maps.time_ns
-    of_maps = {"step_deg": (report["maps"] or {}).get("step_deg"), "lasts_s": (report["maps"] or {}).get("interval_s")}
+    of_maps: Json = {
+        "step_deg": (report["maps"] or {}).get("step_deg"),
+        "lasts_s": (report["maps"] or {}).get("interval_s"),
+    }
     gradient = np.hypot(maps.east_tecu_per_100km, maps.north_tecu_per_100km)
     quarterly = grid.take(np.isin(grid.time_ns, np.unique(grid.time_ns)[::3]))
     layers = [
@@ -57,6 +60,7 @@ def map_layers(network: NetworkAnalysis) -> list[Json]:
         _layer(
             service.lat_deg, service.lon_deg, None, 100 * service.apv1_availability,
             label="APV-I availability", unit="%", decimals=1, step_deg=(report["sbas"] or {}).get("step_deg"),
+            range=[0, 100],
         ),
     ]  # fmt: skip
     return [layer for layer in layers if layer]

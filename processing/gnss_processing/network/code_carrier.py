@@ -15,12 +15,13 @@ def slant_divergence_mps(observations: CheckedObservations) -> tuple[Ints, Float
     """Ascending ray keys, and the rate of the slant L1 delay by each satellite's most complete signal."""
     usable = np.flatnonzero(np.isfinite(observations.phase_cycles) & np.isfinite(observations.pseudorange_m))
     usable = usable[np.argsort(observations.satellite[usable], kind="stable")]
-    keys, rates = [np.empty(0, np.int64)], [np.empty(0)]
+    keys: list[Ints] = [np.empty(0, np.int64)]
+    rates = [np.empty(0)]
     for rows in np.split(usable, np.flatnonzero(np.diff(observations.satellite[usable])) + 1):
         if len(rows):
             one = observations.take(rows[observations.signal[rows] == np.bincount(observations.signal[rows]).argmax()])
             beats = on_beat(one.satellite, one.time_ns)
-            arc, one = np.cumsum(one.slip)[beats], one.take(beats)
+            arc, one = np.cumsum(one.slip, dtype=int)[beats], one.take(beats)
             code_mps, phase_hz = (
                 change_per_s(each, one.time_ns, arc) for each in (one.pseudorange_m, one.phase_cycles)
             )

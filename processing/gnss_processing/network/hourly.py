@@ -15,7 +15,3 @@ def hourly(time_ns: Ints, values: Floats, summary: Callable[[Floats], object] = 
     hours_ns, starts = np.unique(hour_ns[order], return_index=True)
     groups = np.split(values[known[order]], starts[1:])
     return {hour: float(np.asarray(summary(group))) for hour, group in zip(hours_ns.tolist(), groups, strict=False)}
-
-
-def hourly_percentile(time_ns: Ints, values: Floats, percent: float) -> dict[int, float]:
-    return hourly(time_ns, values, lambda group: np.percentile(group, percent))

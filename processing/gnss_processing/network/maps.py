@@ -33,7 +33,7 @@ class Maps:
     def gradients(self) -> tuple[Floats, Floats]:
         """East and north, in TECU per 100 km along the shell, by central differences."""
         step = np.radians(self.grid.step_deg) * (EARTH_RADIUS_KM + SHELL_HEIGHT_M / 1e3) / 100
-        north, east = np.gradient(self.vtec_tecu, step, axis=(1, 2))
+        north, east = (np.gradient(self.vtec_tecu, step, axis=axis) for axis in (1, 2))
         return east / np.maximum(np.cos(np.radians(self.grid.lat_deg)), 0.01)[:, None], north
 
     def nodes(self) -> MapNodes:

@@ -13,7 +13,7 @@ from gnss_processing.core.arrays import Bools, Floats, Ints
 from gnss_processing.core.time import DAY_NS, MINUTE_NS
 from gnss_processing.network.baselines import difference
 from gnss_processing.network.beat import utc_floor_ns
-from gnss_processing.network.hourly import hourly_percentile
+from gnss_processing.network.hourly import hourly
 from gnss_processing.network.region import EARTH_RADIUS_KM, Grid, Plane, coordinates, unit_vectors
 from gnss_processing.network.stations import Samples, Station
 from gnss_processing.network.tables import Iriu
@@ -124,7 +124,7 @@ def _uncertainty_m(double: _Differences, km: Floats, rovers_km: Floats) -> tuple
     sums, weights = np.zeros((2, len(hours_ns), len(rovers_km)))
     from_hub = np.column_stack([np.zeros(len(rovers_km)), rovers_km - km[0]])
     for known, rows in double.by_stations():
-        if (count := np.count_nonzero(known)) < 4 or not _spans_an_area(km[known]):
+        if (count := int(known.sum())) < 4 or not _spans_an_area(km[known]):
             continue
         design, weight, inverse = _planes(km[known], rovers_km)
         fit = inverse @ design.transpose(0, 2, 1) * weight[:, None]
@@ -136,6 +136,11 @@ def _uncertainty_m(double: _Differences, km: Floats, rovers_km: Floats) -> tuple
         sums += np.einsum("hij,rij->hr", scatter, misfit) * scale * served
         weights += np.bincount(hour[rows], double.weight[rows], len(hours_ns))[:, None] * served
     return hours_ns, np.sqrt(np.maximum(sums, 0) / np.where(weights > 0, weights, np.nan))
+
+
+def _hourly_95(parts: Sequence[tuple[Ints, Floats]]) -> dict[int, float]:
+    time_ns, values = map(np.concatenate, zip(*parts, strict=True))
+    return hourly(time_ns, values, lambda group: np.percentile(group, 95))
 
 
 def rtk_indices(stations: Sequence[Station]) -> RtkIndices:
@@ -166,7 +171,7 @@ def rtk_indices(stations: Sequence[Station]) -> RtkIndices:
         indices.most_stations = max(indices.most_stations, int(np.isfinite(double.delay_m).sum(axis=1).max(initial=0)))
         gradients.append((double.time_ns, _gradients_ppm(double, km)))
         errors.append(_left_out_rms_m(double, km))
-        indices.station_irim_m[station.name] = hourly_percentile(*errors[-1], 95)
+        indices.station_irim_m[station.name] = _hourly_95(errors[-1:])
         rovers = np.flatnonzero((master == hub) & (away_km <= LONGEST_BASELINE_KM / 2))
         hours_ns, iriu_m = _uncertainty_m(double, km, plane.km(rover_lat[rovers], rover_lon[rovers]))
         hour, rover = np.nonzero(np.isfinite(iriu_m))
@@ -177,8 +182,8 @@ def rtk_indices(stations: Sequence[Station]) -> RtkIndices:
             levelling.append(
                 [np.nansum(weight * each[:, 1:] ** 2) / weight.sum() for each in (double.adjustment_m, double.sigma_m)]
             )
-    indices.i95_ppm = hourly_percentile(*map(np.concatenate, zip(*gradients, strict=True)), 95)
-    indices.irim_m = hourly_percentile(*map(np.concatenate, zip(*errors, strict=True)), 95)
+    indices.i95_ppm = _hourly_95(gradients)
+    indices.irim_m = _hourly_95(errors)
     iriu = Iriu.concatenate(grids)
     indices.iriu = iriu.take(np.lexsort((iriu.lon_deg, iriu.lat_deg, iriu.time_ns)))
     if levelling:

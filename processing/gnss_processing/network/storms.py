@@ -24,7 +24,7 @@ LEAST_STATIONS = 3  # on one satellite, for an I-value: of two that differ, neit
 # A slip or a clock jump is one step, and a bad sample two of opposite sign. A front lasts.
 LEAST_STEPS = (2, 2, 4)  # by STATISTICS
 LULL_NS = 10 * MINUTE_NS  # a shorter calm doesn't end an event
-JOINING_NS = 15 * MINUTE_NS  # satellites hit within this of an event's onset belong to it
+JOINING_NS = 30 * MINUTE_NS  # later than this after its onset, no further satellite joins an event
 DFCD, I_VALUE, CCD = range(len(STATISTICS))
 
 
@@ -130,7 +130,7 @@ def _events(samples: Samples, beyond: Bools) -> Iterator[list[Ints]]:
     event: list[Ints] = []
     for spell in sorted(spells, key=lambda spell: time_ns[spell[0]]):
         if event and time_ns[spell[0]] > min(
-            time_ns[event[0][0]] + JOINING_NS, max(time_ns[each[-1]] for each in event) + 2 * MINUTE_NS
+            time_ns[event[0][0]] + JOINING_NS, max(time_ns[each[-1]] for each in event) + LULL_NS
         ):
             yield event
             event = []

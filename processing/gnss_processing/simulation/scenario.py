@@ -11,7 +11,7 @@ from gnss_processing.simulation.faults import Fault
 F = TypeVar("F")
 
 # By choice of bands and system. GLONASS has no L5, so it is on one frequency there.
-SIGNALS = {
+SIGNALS: dict[str, dict[str, tuple[str, ...]]] = {
     "L1": {"G": ("1C",), "R": ("1C",), "E": ("1C",), "C": ("2I",)},
     "L1+L2": {"G": ("1C", "2W"), "R": ("1C", "2P"), "E": ("1C", "7Q"), "C": ("2I", "6I")},
     "L1+L5": {"G": ("1C", "5Q"), "R": ("1C",), "E": ("1C", "5Q"), "C": ("2I", "5P")},

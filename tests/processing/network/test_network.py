@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from gnss_processing.core.time import DAY_NS, SECOND_NS
 from gnss_processing.integrity.sbas_grid import GIVE_STEPS_M
@@ -151,3 +153,21 @@ def test_simulated_and_real_stations_never_mix(members):
 def test_an_unfit_log_is_told_why(changes, cause):
     with pytest.raises(UnfitStation, match=cause):
         station(simulate(**changes).log)
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10_000))
+def test_any_scraps_of_stations_give_a_report_and_files(members, seed):
+    random, scraps = np.random.default_rng(seed), []
+    for one in random.permutation(members)[: random.integers(1, 6)]:
+        samples = one.samples
+        minute = (samples.time_ns - samples.time_ns.min()) / (60 * SECOND_NS)
+        kept = (minute <= random.choice([0, 4, 12, 30])) & (samples.satellite % 8 < random.choice([1, 2, 8]))
+        kept &= random.random(len(samples)) < random.choice([0.3, 1])
+        kept[0] = True
+        scraps.append(replace(one, samples=samples.take(kept)))
+    network = analyse_network(scraps)
+    assert json.loads(json.dumps(network.report, allow_nan=False))["stations"]
+    assert ("vtec.ionex" in network.writers()) == ("maps" not in network.report["not_computed"])
+    for write in network.writers().values():
+        write(io.BytesIO())
