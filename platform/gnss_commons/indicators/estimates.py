@@ -21,6 +21,7 @@ LEAST_DEVICES = 3
 _TAIL = 0.025
 _PER_FREEDOM = np.linspace(1e-6, 1, 200)
 _STUDENT = stdtrit(1 / _PER_FREEDOM, 1 - _TAIL)  # a table, since a map asks for thousands at once
+_ROUNDING = 0.6 / WHOLE  # of stored shares, which must not carry a percentile over to the next value
 _INDEPENDENT_S = 60  # a log holds at most one independent trial of its availability in this time
 
 
@@ -160,7 +161,7 @@ class Sample:
     @cached_property
     def _between(self) -> tuple[Floats, Floats]:
         """The variance of the mean of the units' medians, and the variance between those medians, in bins."""
-        unit, group, weight, _ = self._units
+        unit, group, _, _ = self._units
         sums = np.bincount(unit, self.weight * self.column("median_bin"), len(group))
         of_mean = self._variance(self._shifts(sums, np.bincount(group, sums, self.groups)))
         return of_mean, of_mean * self._effective_units
@@ -179,7 +180,7 @@ class Sample:
         so the interval is never narrower than the spread between units implies.
         """
         unit, group, _, _ = self._units
-        every, shares = np.arange(self.groups), [np.full(self.groups, rank / 100) for rank in ranks]
+        every, shares = np.arange(self.groups), [np.full(self.groups, rank / 100 - _ROUNDING) for rank in ranks]
         bins, median = (
             np.column_stack([self._bins_at(every, share) for share in shares]),
             self._bins_at(every, np.array(0.5)),

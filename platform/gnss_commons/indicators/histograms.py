@@ -14,6 +14,7 @@ from gnss_commons.indicators.metrics import CONTINUITY_S, METRICS, Metric, metri
 from gnss_commons.indicators.models import Summary
 from gnss_processing.core.arrays import Floats, Ints
 from gnss_processing.core.results import RECEIVER, REFERENCES, SOURCES
+from gnss_processing.core.signals import BEIDOU, band_of, system_of
 from gnss_processing.core.time import SECOND_NS, utc_from_gps
 
 
@@ -69,12 +70,15 @@ def _distinct(time_ns: Ints) -> Ints:
 def _of_signals(public: Disclosure) -> tuple[Ints, list[_Series]]:
     analysis = public.analysis
     sky, tec, raw = analysis.sky, analysis.tec, analysis.observations
+    band = band_of(raw.signal)
+    first_band = (band == 1) | ((band == 2) & (system_of(raw.satellite) == BEIDOU))  # B1I is band 2 in RINEX
     own_fixes_ns = analysis.positions.time_ns[analysis.positions.source == RECEIVER]
     epochs_ns = next(
         (_distinct(t) for t in (raw.time_ns, own_fixes_ns, sky.time_ns) if len(t)), public.stretches_ns[0, :1]
     )
     return epochs_ns, [
         _Series.of(metric_named("cn0_dbhz"), sky.time_ns, sky.cn0_dbhz),
+        _Series.of(metric_named("multipath_m"), raw.time_ns[first_band], np.abs(raw.multipath_m[first_band])),
         _Series.of(metric_named("vtec_tecu"), tec.time_ns, tec.vtec_tecu),
         _Series.of(metric_named("roti_tecu_min"), tec.time_ns, tec.roti_tecu_min),
     ]

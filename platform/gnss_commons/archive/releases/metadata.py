@@ -62,7 +62,6 @@ def _resource(file: DataFile) -> Json:
         "format": file.path.rpartition(".")[2],
         "mediatype": media_type(file.path).partition(";")[0],
         "description": file.meaning,
-        "bytes": file.blob.size,
         "hash": f"sha256:{file.blob.sha256}",
         "schema": {"fields": [_field(entry) for entry in file.columns]},
     }
