@@ -41,7 +41,7 @@ class Day:
     def of(cls, log: Log, products: Products) -> "Day":
         products = products.with_log(log)
         slip = find_slips(log, glonass_channels(log, products)).slip
-        observations = CheckedObservations(**vars(log.observations), slip=slip)
+        observations = CheckedObservations.of(**vars(log.observations), slip=slip)
         return cls(log, observations, solve(log, products, Options()).rays, products)
 
     def measure(self, *more: Products) -> Ionosphere:
@@ -74,20 +74,29 @@ def row(*cells: object) -> None:
     )
 
 
+def heading(*cells: object) -> None:
+    print()
+    row(*cells)
+
+
 def mapped_days(title: str, files: Sequence[tuple[str, Path, list[Path], Path]]) -> Iterator[tuple[str, Day, Products]]:
-    row(f"\n{title}", "RMS", "mean", "kept", "within 2 sigma", "receiver bias minus published, ns")
+    heading(title, "RMS", "mean", "kept", "within 2 sigma", "receiver bias minus published, ns")
     scores = []
     for name, log, orbits, ionex in files:
         day, maps = Day.of(read_log(log), load_products(orbits)), load_products([ionex])
         scores.append(against_map(day, day.measure().tec, maps))
         published = (day.measure(maps).biases or {})["published_receiver"][:1]
-        row(name, *scores[-1], *(f"{p['estimated_ns'] - p['published_ns']:+.2f} {p['same_codes']}" for p in published))
+        row(
+            name,
+            *scores[-1],
+            *(f"{p['estimated_ns'] - p['published_ns']:+.2f} {'' if p['same_codes'] else '*'}" for p in published),
+        )
         yield name, day, maps
     row("mean", *np.mean(scores, axis=0))
 
 
 def short_logs(days: Sequence[tuple[Day, Products]]) -> None:
-    row("\nHours", "calibrated", "mean RMS", "worst RMS", "within 2 sigma")
+    heading("Hours", "calibrated", "mean RMS", "worst RMS", "within 2 sigma")
     for hours in (1, 4):
         cuts = [(day.cut(start_h, hours), maps) for day, maps in days for start_h in (1, 9, 17)]
         results = [(cut, cut.measure(), maps) for cut, maps in cuts]
@@ -102,12 +111,12 @@ def storm(day: Day, maps: Products, truth: Point) -> None:
     true_tecu = replace(sim.scenario.ionosphere, centre=(place.lat_deg, place.lon_deg)).vertical_tecu(
         np.array(place.lat_deg), np.array(place.lon_deg), (series.time_ns - sim.start_ns) / SECOND_NS, 10 * 3600
     )
-    row("\nFilter", "post-fit", "against the map", "bias, ns", "against simulated truth")
+    heading("Filter", "post-fit", "against the map", "bias, ns", "against simulated truth")
     for index, (method, figures) in enumerate(day.measure(maps).section["filters"].items()):
         error_tecu = np.sqrt(np.mean((series.vtec_tecu - true_tecu)[series.method == index] ** 2))
         row(method, figures["postfit_rms_tecu"], figures["map_rms_tecu"], figures["receiver_bias_ns"], error_tecu)
     products = Products.merge([day.products, maps, load_products([STATIONS / "space-weather" / "SW-All.csv.gz"])])
-    row("\nCorrection", "mean", "deviation", "driver")
+    heading("Correction", "mean", "deviation", "driver")
     for model, figures in compare_corrections(day.log, products, Options(truth=truth))["models"].items():
         row(model, figures["mean_m"], figures["sd_m"], figures["driver"])
 
@@ -115,11 +124,10 @@ def storm(day: Day, maps: Products, truth: Point) -> None:
 def equator() -> None:
     folder = STATIONS / "2024-01-10-equatorial"
     day = Day.of(read_log(next(folder.glob("BELE*"))), load_products(folder.glob("BRDC*")))
-    for centre in ("CAS", "GFZ"):
-        result = day.measure(load_products(folder.glob(f"{centre}*")))
-        row(f"\nBELE, {centre}", "published", "estimated", f"least VTEC {result.vtec_tecu}")
-        for each in (result.biases or {})["published_receiver"]:
-            row(each["system"], each["signals"], each["published_ns"], each["estimated_ns"])
+    result = day.measure(load_products(folder.glob("CAS*")))
+    heading(f"BELE, VTEC {result.vtec_tecu}", "signals", "CAS", "estimated")
+    for each in (result.biases or {})["published_receiver"]:
+        row(each["system"], each["signals"], each["published_ns"], each["estimated_ns"])
     print("\nBELE day:", time_call(day.measure))
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gnss_processing.core.arrays import Floats, Ints
+from gnss_processing.core.results import Tec
 from gnss_processing.core.time import HOUR_NS
 from gnss_processing.ionosphere.field import window_normals
 from gnss_processing.ionosphere.pairs import Arcs
@@ -49,10 +50,9 @@ class _Unknowns:
     local_sigma_tecu: Floats  # by arc: the levelling error that has no unknown
 
 
-def calibrate(
-    rays: Rays, arc: Ints, levelled_tecu: Floats, arcs: Arcs, level_sigma_tecu: Floats, known: ArcBiases
-) -> Calibration:
+def calibrate(rays: Rays, tec: Tec, arcs: Arcs, level_sigma_tecu: Floats, known: ArcBiases) -> Calibration:
     """Fit the offsets to rows in order of arc and time. Some must be levelled and above the mask."""
+    arc, levelled_tecu = tec.arc, tec.relative_stec_tecu
     usable = np.flatnonzero((rays.elevation_deg >= MASK_DEG) & np.isfinite(levelled_tecu))
     rows, window = _sample(rays.time_ns[usable], arc[usable], arcs, level_sigma_tecu)
     rows = usable[rows]
@@ -61,7 +61,11 @@ def calibrate(
     normals = np.zeros((len(unknowns.sigma_tecu) + 1,) * 2)
     for each in np.unique(window):
         part = rows[window == each]
-        _add_window(normals, unknowns, rays.take(part), levelled_tecu[part] - expected_tecu[arc[part]], arc[part])
+        present, numbered = np.unique(arc[part], return_inverse=True)
+        stec_tecu = levelled_tecu[part] - expected_tecu[arc[part]]
+        _add_window(
+            normals, unknowns, present, window_normals(rays.take(part), stec_tecu, numbered, tec.roti_tecu_min[part])
+        )
     values, covariance = _solve(normals, unknowns.sigma_tecu)
 
     def total(places: Ints, known_tecu: Floats | float, extra_tecu: Floats | float = 0.0) -> Estimates:
@@ -114,10 +118,8 @@ def _lay_out(samples: Ints, arcs: Arcs, level_sigma_tecu: Floats, known: ArcBias
     return _Unknowns(np.stack([known.group, receivers + known.link, levelling], axis=1), sigma_tecu, local_sigma_tecu)
 
 
-def _add_window(normals: Floats, unknowns: _Unknowns, rays: Rays, stec_tecu: Floats, arc: Ints) -> None:
-    """The last row and column of `normals` are the measurements'."""
-    present, numbered = np.unique(arc, return_inverse=True)
-    window = window_normals(rays, stec_tecu, numbered)
+def _add_window(normals: Floats, unknowns: _Unknowns, present: Ints, window: Floats) -> None:
+    """Add the equations of the arcs that are present. The last row and column of `normals` are the measurements'."""
     local = np.flatnonzero(unknowns.local_sigma_tecu[present] > 0)
     weights = np.diag(unknowns.local_sigma_tecu[present[local]] ** -2)
     window -= window[:, local] @ np.linalg.solve(window[np.ix_(local, local)] + weights, window[local])

@@ -20,7 +20,7 @@ def plasmasphere_tecu(rays: Rays) -> Floats:
     """Slant TEC above 1,000 km for the mean density of Ozhogin et al. (2012, JGR 117, A06225).
 
     It is some 4 TECU at the magnetic equator and hardly grows towards the horizon there, so a thin shell alone
-    mistakes it for receiver bias.
+    mistakes it for receiver bias. Their factor of 1.01 on the latitude is left out, so that high shells stay finite.
     """
     azimuth, elevation = np.radians(rays.azimuth_deg)[:, None], np.radians(rays.elevation_deg)[:, None]
     east, north, up = enu_from_ecef(_POLE, rays.lat_deg, rays.lon_deg).T[:, :, None]

@@ -1,7 +1,8 @@
 """The ionosphere around a receiver as a Gaussian random field, and what a few hours of it say about arcs' offsets.
 
-The lengths and ratios here maximise the likelihood of GPS measurements pooled over station-days from the equator to
-the Arctic; no map took part. The overall amplitude is estimated afresh in each window, so quiet hours count for most.
+The lengths and ratios of the structures are rounded from a maximum-likelihood fit to the GPS measurements of 16
+station-days, from the equator to the Arctic, and to no map. The overall amplitude is estimated afresh in each window,
+so quiet hours count for most.
 """
 
 from dataclasses import dataclass
@@ -30,11 +31,13 @@ SMALL = Structure(amplitude=1.0, north_deg=3.5, east_deg=4.0, hours=3.5, turn_de
 ALONG_ARC, ALONG_ARC_HOURS = 0.3, 1.0  # what one line of sight has to itself: waves, and the error of the mapping
 WHITE = 0.1
 PLASMASPHERE_SWING = 0.5  # of its scale, from window to window
+CALM_TECU_MIN = 0.03  # ROTI up to this is the receiver's own noise
+UNREST_ONSET, UNREST_GAIN = 2.0, 3.0  # in multiples of the calm ROTI
 _FREE_MEAN = 100.0
 _USUAL_AMPLITUDE_TECU, _USUAL_WEIGHT = 0.5, 3  # steadies the amplitude of a window with few samples
 
 
-def window_normals(rays: Rays, stec_tecu: Floats, arc: Ints) -> Floats:
+def window_normals(rays: Rays, stec_tecu: Floats, arc: Ints, roti_tecu_min: Floats) -> Floats:
     """The normal equations of one window, with the field integrated out.
 
     `arc` counts from 0. Rows and columns are each arc's offset, the plasmasphere's scale, and the measurements.
@@ -42,7 +45,7 @@ def window_normals(rays: Rays, stec_tecu: Floats, arc: Ints) -> Floats:
     arcs = int(arc.max()) + 1
     plasmasphere = plasmasphere_tecu(rays)
     design = np.column_stack([np.eye(arcs)[arc], plasmasphere, stec_tecu])
-    normals = design.T @ np.linalg.solve(_covariance(rays, arc, plasmasphere), design)
+    normals = design.T @ np.linalg.solve(_covariance(rays, arc, plasmasphere, _unrest(rays, roti_tecu_min)), design)
     offsets = np.linalg.solve(normals[:arcs, :arcs], normals[:arcs, -1])
     misfit = max(normals[-1, -1] - normals[-1, :arcs] @ offsets, 0)
     variance = (misfit + _USUAL_WEIGHT * _USUAL_AMPLITUDE_TECU**2) / (len(arc) - arcs + _USUAL_WEIGHT)
@@ -51,7 +54,23 @@ def window_normals(rays: Rays, stec_tecu: Floats, arc: Ints) -> Floats:
     return normals / variance
 
 
-def _covariance(rays: Rays, arc: Ints, plasmasphere: Floats) -> Floats:
+def _unrest(rays: Rays, roti_tecu_min: Floats) -> Floats:
+    """By how much each sample is noisier than the window's calm time, by the whole sky's ROTI in its half hour.
+
+    A ray's own ROTI would not do: in a storm it would excuse the very rays that show how wild the field is.
+    """
+    vertical = roti_tecu_min / mapping_factor(rays.elevation_deg)
+    known = np.isfinite(vertical)
+    if not known.any():
+        return np.ones(len(rays))
+    half_hour = (rays.time_ns - rays.time_ns.min()) // (HOUR_NS // 2)
+    count = np.bincount(half_hour[known], minlength=half_hour.max() + 1)
+    level = np.bincount(half_hour[known], vertical[known], len(count))[half_hour] / np.maximum(count[half_hour], 1)
+    calm = max(CALM_TECU_MIN, float(np.quantile(level[known], 0.25)))
+    return 1 + UNREST_GAIN * np.maximum(level / calm - UNREST_ONSET, 0)
+
+
+def _covariance(rays: Rays, arc: Ints, plasmasphere: Floats, unrest: Floats) -> Floats:
     """Of slant TEC, for an amplitude of 1 TECU. Both structures are Matérn fields, of order 5/2 and 3/2."""
     lat_deg, lon_deg = pierce_point(rays.lat_deg, rays.lon_deg, rays.azimuth_deg, rays.elevation_deg)
     magnetic_deg = geomagnetic_latitude_deg(lat_deg, lon_deg)
@@ -75,6 +94,6 @@ def _covariance(rays: Rays, arc: Ints, plasmasphere: Floats) -> Floats:
     vertical += SMALL.amplitude**2 * (1 + near) * np.exp(-near)
     row, column = np.nonzero(arc[:, None] == arc)
     vertical[row, column] += ALONG_ARC**2 * np.exp(-np.abs(hours[row] - hours[column]) / ALONG_ARC_HOURS)
-    vertical[np.diag_indices(len(arc))] += WHITE**2
+    vertical[np.diag_indices(len(arc))] += (WHITE * unrest) ** 2
     factor = mapping_factor(rays.elevation_deg)
     return vertical * np.outer(factor, factor) + np.outer(PLASMASPHERE_SWING**2 * plasmasphere, plasmasphere)

@@ -51,7 +51,7 @@ def electron_content(slant: Slant, arcs: Arcs, rays: Rays, products: Products) -
     known = expect_biases(arcs, products, (int(slant.time_ns.min()) + int(slant.time_ns.max())) // 2)
     calibration = None
     if (reason := _why_not_try(tec)) is None:
-        calibration = calibrate(sights, slant.arc, levelled_tecu, arcs, levels.sigma_tecu, known)
+        calibration = calibrate(sights, tec, arcs, levels.sigma_tecu, known)
         tec, reason = _apply(tec, mapping_factor(sights.elevation_deg), calibration)
     order = np.argsort(_keys(slant.time_ns, satellite, int(slant.time_ns.min())), kind="stable")
     return Content(tec.take(order), arcs, known, None if reason else calibration, reason)

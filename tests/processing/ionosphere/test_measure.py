@@ -100,6 +100,12 @@ def test_roti_does_not_depend_on_the_logs_rate_and_flags_only_the_disturbed_peri
     assert peaks[0] == pytest.approx(peaks[1], rel=0.1)
 
 
+def test_a_disturbed_spell_does_not_cost_the_calm_hours_their_calibration():
+    spell = Ionosphere(vtec_tecu=30, disturbances=(Wave(7200, 7200, amplitude_tecu=6, wavelength_km=300),))
+    sim, _, result = simulated(duration_s=6 * 3600, interval_s=60, systems="G", ionosphere=spell)
+    assert np.abs(difference_tecu(result.tec, sim.tec)).mean() < 1.5
+
+
 def test_published_biases_are_used_and_wrong_ones_are_overruled():
     sim, day, plain = simulated()
     found = [each for each in plain.biases["satellites"] if each["signals"] == "1C-2W"]
