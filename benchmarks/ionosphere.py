@@ -52,18 +52,19 @@ class Day:
         return replace(self, observations=self.observations.take((since_h >= 0) & (since_h < hours)))
 
 
-def against_map(day: Day, tec: Tec, maps: Products) -> tuple[float, float, float, float]:
+def against_map(day: Day, tec: Tec, maps: Products) -> np.ndarray:
     """RMS, mean, share kept and share within two sigma: GPS, from 30 degrees up."""
     high = tec.take((tec.elevation_deg >= 30) & (system_of(tec.satellite) == GPS) & np.isfinite(tec.vtec_tecu))
     excess = high.vtec_tecu - map_vtec_tecu(maps.maps, high.time_ns, high.ipp_lat_deg, high.ipp_lon_deg)
     seen = np.count_nonzero((day.rays.elevation_deg >= 30) & (system_of(day.rays.satellite) == GPS))
-    return np.sqrt(np.mean(excess**2)), excess.mean(), len(high) / seen, np.mean(np.abs(excess) < 2 * high.sigma_tecu)
+    within = np.mean(np.abs(excess) < 2 * high.sigma_tecu)
+    return np.array([np.sqrt(np.mean(excess**2)), excess.mean(), len(high) / seen, within])
 
 
 def difference_tecu(one: Tec, other: Tec) -> np.ndarray:
     """Of VTEC along the same lines of sight, from 30 degrees up."""
-    keys = ((tec.time_ns + SECOND_NS // 2) // SECOND_NS * SATELLITE_LIMIT + tec.satellite for tec in (one, other))
-    _, here, there = np.intersect1d(*keys, return_indices=True)
+    keys = [(tec.time_ns + SECOND_NS // 2) // SECOND_NS * SATELLITE_LIMIT + tec.satellite for tec in (one, other)]
+    _, here, there = np.intersect1d(keys[0], keys[1], return_indices=True)
     difference = (one.vtec_tecu[here] - other.vtec_tecu[there])[one.elevation_deg[here] >= 30]
     return difference[np.isfinite(difference)]
 
