@@ -192,7 +192,7 @@ class Unpacker:
             yield Member(name, content)
 
     def _zip_directory(self, data: bytes) -> dict[int, tuple[int, int]]:
-        """Checksums and packed sizes by the entry's offset. A zip written as a stream has them only in its directory."""
+        """Checksums and packed sizes by the entry's offset. A zip written as a stream has them only here."""
         sizes: dict[int, tuple[int, int]] = {}
         at = data.rfind(b"PK\x05\x06", -66_000)
         if at < 0 or at + 20 > len(data):

@@ -11,7 +11,8 @@ from gnss_processing.readers import limits
 from gnss_processing.readers.spans import SPACE, Spans, positions_of
 
 _HIDDEN = re.compile(rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.DOTALL)
-_PREFIX = re.compile(rb"<(/?)[\w.-]{1,40}:")
+_PREFIX = re.compile(rb"<([\w.-]{1,40}:)")
+_MOST_PREFIXES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +28,8 @@ class Markup:
         text = np.frombuffer(data + b"<", np.uint8)
         opens = positions_of(text, ord("<"))
         starts = opens[:-1] + 1
-        for prefix in {found[0].replace(b"/", b"") for found in _PREFIX.finditer(data, 0, 100_000)}:
-            if len(prefix) > 1:
-                starts[Spans(text, starts, opens[1:]).starts_with(prefix[1:])] += len(prefix) - 1
+        for prefix in list(dict.fromkeys(_PREFIX.findall(data, 0, 100_000)))[:_MOST_PREFIXES]:
+            starts[Spans(text, starts, opens[1:]).starts_with(prefix)] += len(prefix)
         tags = Spans(text, starts, np.minimum(opens[1:], starts + limits.MAX_LINE_BYTES))
         return cls(tags, text[starts].astype(np.uint16) << 8 | text.take(starts + 1, mode="clip"))
 

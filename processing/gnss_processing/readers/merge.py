@@ -71,7 +71,7 @@ def _chosen(tables: Sequence[Timed]) -> list[int]:
     """The tables to keep, by their places: of any that overlap, the preferred one unless another is much fuller."""
     chosen: list[int] = []
     for at, table in enumerate(tables):
-        rivals = [other for other in chosen if len(table) and _overlap(table, tables[other])]
+        rivals: list[int] = [other for other in chosen if len(table) and _overlap(table, tables[other])]
         if len(table) > _FULLER * sum(len(tables[other]) for other in rivals):
             chosen = [*(other for other in chosen if other not in rivals), at]
     return chosen
@@ -83,7 +83,9 @@ def _overlap(one: Timed, other: Timed) -> bool:
     shorter_ns = min(each.time_ns[-1] - each.time_ns[0] for each in (one, other))
     if end_ns < start_ns or 2 * (end_ns - start_ns) < shorter_ns:
         return False
-    return not isinstance(one, Observations) or bool(np.intersect1d(one.satellite, other.satellite).size)
+    if isinstance(one, Observations) and isinstance(other, Observations):  # there may be a file for each system
+        return bool(np.isin(one.satellite, other.satellite, kind="table").any())
+    return True
 
 
 def _completed(fixes: Fixes, other: Fixes) -> Fixes:

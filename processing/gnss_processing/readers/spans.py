@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from gnss_processing.core.arrays import Bools, Floats, Ints
+from gnss_processing.core.flags import UnreadableFile
 from gnss_processing.readers import limits, scan
 
 SPACE = ord(" ")
@@ -14,8 +15,15 @@ _BLOCK_BYTES = 1 << 20
 
 def positions_of(text: Ints, byte: int) -> Ints:
     """Where a byte stands in the text. It works by blocks, to need no second array of the text's size."""
-    blocks = [np.flatnonzero(text[at : at + _BLOCK_BYTES] == byte) + at for at in range(0, len(text), _BLOCK_BYTES)]
-    return np.concatenate(blocks) if blocks else np.empty(0, np.int64)
+    blocks, count = [np.empty(0, np.int64)], 0
+    for at in range(0, len(text), _BLOCK_BYTES):
+        blocks.append(np.flatnonzero(text[at : at + _BLOCK_BYTES] == byte) + at)
+        count += len(blocks[-1])
+        if count > limits.MAX_RECORDS:
+            raise UnreadableFile(
+                f"The file has more than the limit of {limits.MAX_RECORDS:,} lines, sentences or tags."
+            )
+    return np.concatenate(blocks)
 
 
 def is_digit(chars: Ints) -> Bools:
@@ -45,7 +53,7 @@ class Spans:
     def __len__(self) -> int:
         return len(self.starts)
 
-    def __getitem__(self, row: int) -> bytes:
+    def __getitem__(self, row: int | np.integer) -> bytes:
         return self.text[self.starts[row] : self.ends[row]].tobytes()
 
     @property

@@ -112,12 +112,12 @@ def _in_order(table: Timed) -> tuple[Timed, tuple[Flag, ...]]:
     later, same = time_ns[1:] > time_ns[:-1], time_ns[1:] == time_ns[:-1]
     if (later | (same & (key[1:] > key[:-1]))).all():
         return table, ()
-    shuffled = not (later | same).all()
+    shuffled: bool = not (later | same).all()
     epoch = np.unique(time_ns, return_inverse=True)[1] if shuffled else np.concatenate([[0], np.cumsum(later)])
     rank = epoch * 1_000_000 + key
     order = np.argsort(rank, kind="stable")
-    first = np.diff(rank[order], prepend=-1) != 0
-    moved = 0
+    first: Bools = np.diff(rank[order], prepend=-1) != 0
+    moved: int = 0
     if isinstance(table, Fixes):
         moved = int((~first[1:] & ((np.diff(table.lat_deg[order]) != 0) | (np.diff(table.lon_deg[order]) != 0))).sum())
     return table.take(order[first]), (

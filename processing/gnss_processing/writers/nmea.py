@@ -21,7 +21,7 @@ _SYSTEM_IDS = {system: number for number, system in SYSTEM_IDS.items()}
 
 
 def write_nmea(log: Log, target: IO[bytes]) -> None:
-    """Write RMC and GGA for each epoch, with GSA, GSV and GST where the log has their values."""
+    """Write GGA and RMC for each epoch, with GSA, GSV and GST where the log has their values."""
     if log.simulated:
         target.write(sentence(f"GNTXT,01,01,02,{SIMULATED_MARK}"))
     fixes, sightings = log.fixes, log.sightings
@@ -32,7 +32,7 @@ def write_nmea(log: Log, target: IO[bytes]) -> None:
         time, date = f"{moment:%H%M%S}.{moment.microsecond // 1000:03d}", f"{moment:%d%m%y}"
         seen = sightings.take(slice(*np.searchsorted(sightings.time_ns, [time_ns, time_ns + SECOND_NS // 1000])))
         if (row := row_of.get(time_ns)) is None:
-            bodies = [f"GNRMC,{time},V,,,,,,,{date},,,N,V", f"GNGGA,{time},,,,,0,00,,,M,,M,,"]
+            bodies = [f"GNGGA,{time},,,,,0,00,,,M,,M,,", f"GNRMC,{time},V,,,,,,,{date},,,N,V"]
         else:
             bodies = [*_fix(fixes, row, time, date, geoid_m[row]), *_active(fixes, row, seen)]
         target.write(b"".join(map(sentence, [*bodies, *_in_view(seen)])))
@@ -47,10 +47,10 @@ def _fix(fixes: Fixes, row: int, time: str, date: str, geoid_m: float) -> Iterat
     kind = FIX_KINDS[fixes.kind[row]]
     place = f"{_angle(fixes.lat_deg[row], 2, 'NS')},{_angle(fixes.lon_deg[row], 3, 'EW')}"
     motion = f"{_field(fixes.speed_mps[row] / KNOT_MPS, '.3f')},{_field(fixes.course_deg[row], '.2f')}"
-    yield f"GNRMC,{time},A,{place},{motion},{date},,,{_MODES[kind]},V"
     heights = f"{_field(fixes.height_m[row] - geoid_m, '.3f')},M,{_field(geoid_m, '.3f')},M"
     geometry = f"{_field(fixes.satellites[row], '02.0f')},{_field(fixes.hdop[row], '.2f')}"
-    yield f"GNGGA,{time},{place},{_QUALITIES[kind]},{geometry},{heights},,"
+    yield f"GNGGA,{time},{place},{_QUALITIES[kind]},{geometry},{heights},,"  # first, or GPSBabel lags by an epoch
+    yield f"GNRMC,{time},A,{place},{motion},{date},,,{_MODES[kind]},V"
     sigma = _field(fixes.claimed_horizontal_m[row] / RADIUS_68_PER_SIGMA, ".3f")
     if (vertical := _field(fixes.claimed_vertical_m[row], ".3f")) or sigma:
         yield f"GNGST,{time},,,,,{sigma},{sigma},{vertical}"

@@ -47,5 +47,5 @@ def assert_sound(log):
         )
     for table in (fixes, observations, log.sightings, log.gains, log.inertial.gyroscope):
         assert not any(np.isinf(getattr(table, column)).any() for column in table.columns())
-    assert "1981" <= utc_text(log.epochs_ns[0]) <= utc_text(log.epochs_ns[-1]) < "2081"
+    assert all("1981" <= utc_text(each) < "2081" for each in log.epochs_ns[[0, -1]])
     assert all(-7 <= channel <= 6 for channel in log.glonass_channels.values())

@@ -46,6 +46,13 @@ def test_members_and_nesting_are_limited():
         read_log(gzip.compress(data))
 
 
+def test_records_are_limited(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_RECORDS", 10)
+    for make in (samples.rinex3, samples.nmea, samples.gpx, samples.android):
+        with pytest.raises(UnreadableFile, match="limit of 10 lines"):
+            read_log(make())
+
+
 @pytest.mark.parametrize("name", samples.TEXTS)
 def test_an_overlong_line_costs_only_itself(name):
     assert_same(

@@ -101,6 +101,13 @@ def test_units_datums_hemispheres_and_rows_without_a_fix():
     assert log.no_fix_ns.tolist() == [START_NS]
 
 
+@pytest.mark.parametrize(
+    "row", ["{unix};52.277;17.07;1,234", "{unix};52,277;17,07;1.234", "{unix};52,277;17,07;1 234,0"]
+)
+def test_the_coordinates_tell_thousands_from_decimals(row):
+    assert read_log(table("time;lat;lon;height", row)).fixes.height_m[0] == 1234
+
+
 def test_day_and_month_are_settled_by_the_file_or_the_uploader_and_never_guessed():
     ambiguous = table(row="05/03/2024 11:59:{second},52.277,17.0735,124.4")
     with pytest.raises(UnreadableFile, match=r"ambiguous.*--date"):

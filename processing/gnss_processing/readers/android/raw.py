@@ -87,7 +87,8 @@ def _clock(rows: Rows) -> tuple[Ints, Ints, Ints]:
     the bias for as long as that clock runs unbroken keeps code, phase and Doppler consistent with each other.
     """
     hardware_ns, full_bias_ns = rows.integers("timenanos"), rows.integers("fullbiasnanos")
-    sound = (hardware_ns > -LAST_NS) & (hardware_ns < LAST_NS) & (full_bias_ns > -LAST_NS) & (full_bias_ns < LAST_NS)
+    full_bias_ns = -np.abs(full_bias_ns)  # some early chips gave it the wrong sign
+    sound = (hardware_ns > -LAST_NS) & (hardware_ns < LAST_NS) & (full_bias_ns > -LAST_NS)
     fine_ns = np.rint(np.nan_to_num(rows.floats("biasnanos")).clip(-1e12, 1e12)).astype(np.int64)
     bias_ns = np.where(sound, full_bias_ns, 0) + fine_ns
     best_ns = np.where(sound, hardware_ns, 0) - bias_ns

@@ -117,16 +117,16 @@ def _rows(name: str, lines: Spans, header: bytes | None, maybe_cut: bool) -> Row
     columns: dict[str, list[int]] = {}
     for column, each in enumerate(names, 1):
         columns.setdefault(_canonical(each), []).append(column)
-    fields = lines.split(",", len(names) + 1)
+    fields = lines.take(lines.lengths > len(names)).split(",", len(names) + 1)
     if not len(fields) or name == "Nav":
-        return Rows(fields, columns, 0)
+        return Rows(fields, columns, len(lines) - len(fields))
     # Rows that were cut off or run together differ from most in their count of fields.
-    usual = np.bincount(fields.counts).argmax()
+    usual = int(np.bincount(fields.counts).argmax())
     whole = (fields.counts == usual) | (fields.counts == len(names) + 1)
-    if maybe_cut and len(fields) > 1:
+    if maybe_cut and len(fields) > 1 and fields.lines.ends[-1] == lines.ends[-1]:
         last = fields[min(usual, len(names) + 1) - 1].lengths
         whole[-1] &= last[-1] >= last[-20:-1].min()
-    return Rows(fields if whole.all() else fields.take(whole), columns, int((~whole).sum()))
+    return Rows(fields if whole.all() else fields.take(whole), columns, len(lines) - int(whole.sum()))
 
 
 def _canonical(name: str) -> str:

@@ -32,10 +32,10 @@ def expand(data: bytes, unpacker: Unpacker) -> bytes:
         # A cut line would give wrong values. One with as many fields as some before it only lacks its line end.
         *before, last = data[-20_000:].split(b"\n")
         packed.write(memoryview(data)[first.start() : len(data) - len(last)])
-        if last and last.count(b" ") in {line.count(b" ") for line in before}:
+        if b" " in last and last.count(b" ") in {line.count(b" ") for line in before}:
             packed.write(last + b"\n")
         packed.seek(0)
-        command = [Path(package.origin).parent / "bin" / "crx2rnx", "-", "-s"]
+        command = [str(Path(package.origin).parent / "bin" / "crx2rnx"), "-", "-s"]
         with subprocess.Popen(command, stdin=packed, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as program:
             assert program.stdout
             while chunk := program.stdout.read(_CHUNK_BYTES):

@@ -29,7 +29,8 @@ def read(data: bytes, hints: Hints) -> Log:
     first = sections[0][0]
     if not first.types:
         raise UnreadableFile("The RINEX header doesn't list its observation types, so its values have no meaning.")
-    tables, channels = [], {}
+    tables = []
+    channels: dict[int, int] = {}
     notes = noted("malformed-header", first.malformed)
     for header, lines in sections:
         table, section_notes = _read_section(header, lines)
@@ -49,9 +50,11 @@ def read(data: bytes, hints: Hints) -> Log:
 def _sections(data: bytes) -> Iterator[tuple[Header, Spans]]:
     """Stretches of epochs with one list of types. An event, or a second file joined on, can change the list."""
     lines = Spans.lines(data)
-    first_epoch = _FIRST_EPOCH.search(data)
-    start = int(np.searchsorted(lines.starts, first_epoch.start())) if first_epoch else len(lines)
-    header = read_header([lines[row] for row in range(min(start, _MAX_HEADER_LINES))])
+    first_epoch = _FIRST_EPOCH.search(data, 0, 100 * _MAX_HEADER_LINES)
+    start = (
+        int(np.searchsorted(lines.starts, first_epoch.start())) if first_epoch else min(len(lines), _MAX_HEADER_LINES)
+    )
+    header = read_header([lines[row][:200] for row in range(min(start, _MAX_HEADER_LINES))])
     body = lines.take(slice(start, None))
     labelled = body.part(60)
     changes = np.flatnonzero(labelled.starts_with(b"SYS / # / OBS") | labelled.starts_with(b"# / TYPES OF"))
@@ -60,7 +63,7 @@ def _sections(data: bytes) -> Iterator[tuple[Header, Spans]]:
         raise UnreadableFile(f"The file declares its types more often than the limit of {limits.MAX_LAYOUTS:,} times.")
     start = 0
     for block in blocks:
-        changed = read_header([body[row] for row in block[:MAX_TYPES]])
+        changed = read_header([body[row][:200] for row in block[:MAX_TYPES]])
         if header.types | changed.types != header.types:
             yield header, body.take(slice(start, block[0]))
             version = header.version if (header.version < 3) == (changed.version < 3) else changed.version

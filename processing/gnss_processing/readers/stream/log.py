@@ -39,7 +39,7 @@ def read(data: bytes, hints: Hints) -> Log:
         corrections = tidy(rtcm.read(stream.rtcm, hints, span[0] if span else None), hints)
         logs.append(corrections if _is_own(corrections, logs[1:]) else Log("rtcm3", navigation=corrections.navigation))
     log = merge(logs, one_file=True)
-    if not len(log.fixes) and not len(log.observations) and not len(log.no_fix_ns) and not log.notes:
+    if not len(log.epochs_ns) and (refusal or not log.notes):
         raise refusal or UnreadableFile(
             "The stream holds no whole message with positions or measurements; enable UBX-NAV-PVT or UBX-RXM-RAWX, "
             "or RTCM's MSM4 to MSM7, 1004 or 1012."

@@ -145,6 +145,7 @@ def _fields(messages: Frames, layout: str, sign_and_magnitude: bool = False) -> 
     fields, offset = {}, 12
     for name, bits, *power in (each.split(":") for each in layout.split()):
         size = int(bits)
+        values: Ints
         if size < 0 and sign_and_magnitude:
             values = messages.field(offset + 1, -size - 1) * (1 - 2 * messages.field(offset, 1))
         else:

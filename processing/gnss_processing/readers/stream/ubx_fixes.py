@@ -137,7 +137,9 @@ def _sightings(frames: Frames, near_ns: int, fix_tow_ms: Ints, fix_ns: Ints) -> 
         heads, message, rows = repeated(frames.of(_SVINFO), _SVINFO_HEAD, _SVINFO_BODY)
         satellite, used = OLD_SATELLITES[rows["sv"]], rows["flags"] & 1 > 0
     time_ns = nearest(heads["tow_ms"].astype(np.int64) * _MS_NS, WEEK_NS, near_ns)
-    solved, found = _at_epochs(np.rec.fromarrays([fix_tow_ms, fix_ns], names="tow_ms,time_ns"), heads["tow_ms"])
+    solved = np.empty(len(fix_ns), [("tow_ms", "u4"), ("time_ns", "i8")])
+    solved["tow_ms"], solved["time_ns"] = fix_tow_ms, fix_ns
+    solved, found = _at_epochs(solved, heads["tow_ms"])
     time_ns[found] = solved["time_ns"]
     return Sightings.of(
         time_ns=time_ns[message],

@@ -110,7 +110,7 @@ def _candidates(head: bytes, names: Mapping[str, tuple[str, ...]]) -> Iterator[H
                 titles = [
                     title.strip() for title in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
                 ]
-                if delimiter != " " or (len(titles) < 40 and not set(text) & set(",;.:")):
+                if delimiter != " " or (number < 10 and not set(text) & set(",;.:")):
                     yield Header(number, delimiter, titles, _columns(titles[:200], names))
 
 

@@ -35,6 +35,8 @@ def read(data: bytes, hints: Hints) -> Log:
     else:
         time_ns, notes = _from_ticks(clock, *hints.span_ns)
     force, rate = values[:, :3], values[:, 3:6]
+    if not np.isfinite(force).all(axis=1).any():
+        raise UnreadableFile("The table of inertial samples holds no readable values.")
     in_g = np.nanmedian(np.linalg.norm(force, axis=1)) < STANDARD_GRAVITY_MPS2 / 3
     unit = re.search("rad|deg|dps|°", header.title("gyroscope_x")) if header else None
     # Sensors that count in g count in degrees too, and those that use SI units use them for both.
@@ -67,7 +69,7 @@ def _unnamed(data: bytes) -> tuple[Floats, Floats, int]:
     """The clock is the column that only grows, and the accelerometer the three whose length is gravity's."""
     lines = Spans.lines(data)
     fields = lines.take(lines.lengths > 0).split(max(",;\t", key=lambda each: data.count(each.encode(), 0, 20_000)), 14)
-    usual = min(np.bincount(fields.counts, minlength=1).argmax(), 14)
+    usual = min(int(np.bincount(fields.counts, minlength=1).argmax()), 14)
     table = np.stack([fields[column].floats() for column in range(max(usual, 1))], axis=1)
     whole = np.isfinite(table).all(axis=1) & (fields.counts == usual)
     table = table[whole]

@@ -98,16 +98,22 @@ def read(data: bytes, hints: Hints) -> Log:
 def _columns(cells: dict[str, list[str]], header: Header) -> dict[str, np.ndarray]:
     empty = [""] * len(cells["lat"])
     columns = {name: np.strings.lower(spans_of(cells.get(name, empty)).words(8)) for name in _WORDS}
+    thousands = "." if "," in next(filter(None, cells["lat"]), "") else ","  # coordinates show the decimal mark
     for name in _NUMERIC:
         stated = f"{header.title(name)} {next(filter(None, cells.get(name, empty)), '')[:40].lower()}"
         scale = next((scale for unit, scale in _UNITS.items() if re.search(unit, stated)), 1)
-        columns[name] = numbers(cells.get(name, empty)) * scale
+        columns[name] = numbers(_without_thousands(cells.get(name, empty), thousands)) * scale
     return columns | {
         "time": times.parts_of(cells, header),
         "lat": angles_deg(cells["lat"]),
         "lon": angles_deg(cells["lon"]),
         "placeless": np.array([not lat and not lon for lat, lon in zip(cells["lat"], cells["lon"], strict=True)]),
     }
+
+
+def _without_thousands(cells: list[str], mark: str) -> list[str]:
+    grouped = re.compile(rf"-?[1-9]\d?\d?[{mark}]\d{{3}}")
+    return [cell.replace(mark, "") if grouped.fullmatch(cell) else cell for cell in cells]
 
 
 def _signed(angle: Floats, negative: np.ndarray, title: str) -> Floats:

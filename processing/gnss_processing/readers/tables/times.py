@@ -135,7 +135,10 @@ def _date(text: str) -> tuple[float, float, float, float]:
 def _from_calendar(parts: Floats, hints: Hints, year_first: bool) -> Ints:
     orders = np.nan_to_num(parts[:, 3]).astype(int)
     plain = np.isin(orders, list(_ORDERS))
-    readings = {order: calendar_ns(*parts[:, list(columns)].T, parts[:, 4]) for order, columns in _ORDERS.items()}
+    readings = {
+        order: calendar_ns(parts[:, year], parts[:, month], parts[:, day], parts[:, 4])
+        for order, (year, month, day) in _ORDERS.items()
+    }
     time_ns = np.select([orders == order for order in readings], list(readings.values()), NO_TIME)
     open_rows = ~plain & (orders > 0)
     if not open_rows.any():
