@@ -10,7 +10,7 @@ from gnss_commons.indicators.answers import indicators
 from gnss_processing.core.arrays import Json
 from gnss_processing.reporting.markup import NOTHING, paragraph, tag
 from gnss_processing.reporting.verdict import main_source
-from gnss_processing.reporting.wording import metres, whole, words
+from gnss_processing.reporting.wording import metres, whole
 
 _ALIKE = 1.25  # figures within this factor of each other are called much the same
 _KINDS = {
@@ -42,7 +42,7 @@ def comparison(report: Json, device_class: str, environment: str, pk: object) ->
     like |= {"simulated": "true"} if report.get("simulated") else {}
     found = indicators(like | {"metric": "horizontal_m", "measures": measures, "without": str(pk)})["results"]
 
-    place = "" if environment == "unknown" else f" in {words(environment).lower()} surroundings"
+    place = "" if environment == "unknown" else f" in {environment} surroundings"
     others = f"{'simulated ' if report.get('simulated') else ''}{_KINDS[device_class]}{place}"
     if not found or found[0]["p95"] is None:
         return paragraph(f"The archive has no other figure for the {measures} of {others} to compare this with.")

@@ -1,6 +1,5 @@
 """Reports for the pages: an upload's whole one, and a dataset's public one."""
 
-import dataclasses
 import hashlib
 import json
 from collections.abc import Iterable
@@ -12,7 +11,6 @@ from markupsafe import Markup
 
 from gnss_commons.archive.models import Dataset
 from gnss_commons.archive.serializers import footprint
-from gnss_commons.indicators import catalogue
 from gnss_commons.pages import peers
 from gnss_commons.pages.tasks import report_key
 from gnss_commons.store import blobs
@@ -34,7 +32,7 @@ Files = list[tuple[str, Blob]]
 _DRAWN_TABLES = RESULT_TABLES.keys() - {"observations"}
 _WORTH_CACHING_BYTES = 4 << 20
 _CACHED_S = 1800
-_CELL_ZOOM = 9
+_CELL_ZOOM = 8
 
 
 def _drawn(files: Iterable[tuple[str, Blob | None]]) -> Files:
@@ -59,14 +57,7 @@ def _read(report: Json, files: Files) -> Analysis:
     return Analysis(report, **tables)  # type: ignore[arg-type]
 
 
-def _judged(analysis: Analysis) -> Analysis:
-    """With the use cases that it would have served, by today's catalogue, unless its report names them."""
-    if catalogue.SECTION in analysis.report:
-        return analysis
-    return dataclasses.replace(analysis, report=analysis.report | {catalogue.SECTION: catalogue.section(analysis)})
-
-
-def _map(title: str, shapes: Json | None, note: str = "", max_zoom: int = 19) -> Markup:
+def _map(title: str, shapes: Json | None, note: str = "", max_zoom: int = 20) -> Markup:
     if not shapes:
         return NOTHING
     frame = tag("div", css="map", data_shapes="shapes", data_max_zoom=max_zoom, role="group", aria_label=title)
@@ -80,7 +71,7 @@ def _sections(key: str, report: Json, files: Files) -> Sections:
     inputs = hashlib.sha256(json.dumps([report, [blob.pk for _, blob in files]]).encode()).hexdigest()
     if heavy and (kept := cache.get(key)) and kept[0] == inputs:
         return kept[1]
-    analysis = _judged(_read(report, files))
+    analysis = _read(report, files)
     sections = draw_sections(
         analysis, _map("Track", track_geojson(analysis.positions) if len(analysis.positions) else None)
     )
@@ -107,7 +98,7 @@ def upload_report(upload: Upload) -> Markup:
 
 
 def upload_document(upload: Upload) -> str:
-    analysis = _judged(_read(upload.report or {}, _upload_files(upload)))
+    analysis = _read(upload.report or {}, _upload_files(upload))
     return render_document(analysis, str(upload), comparison=_comparison(upload))
 
 

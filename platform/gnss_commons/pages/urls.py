@@ -1,5 +1,6 @@
+from django.templatetags.static import static
 from django.urls import include, path
-from django.views.generic import TemplateView
+from django.views.generic import RedirectView, TemplateView
 
 from gnss_commons.pages.views import account, datasets, devices, home, land, review, sending, uploads
 
@@ -8,6 +9,7 @@ urlpatterns = [
     path("guide/", TemplateView.as_view(template_name="pages/guide.html"), name="guide"),
     path("privacy/", TemplateView.as_view(template_name="pages/privacy.html"), name="privacy"),
     path("leaderboard/", home.leaderboard, name="leaderboard"),
+    path("favicon.ico", RedirectView.as_view(url=static("pages/icon.svg"))),
     path("maps/land.json", land.land, name="land"),
     path("datasets/", datasets.browse, name="datasets"),
     path("datasets/<uuid:pk>/", datasets.dataset, name="dataset"),

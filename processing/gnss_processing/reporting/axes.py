@@ -76,7 +76,9 @@ class Axis:
         values = step * np.arange(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1, dtype=float)
         if self.scale == "log" and max(-low, high) > 3:
             return [(float(self.fraction(10**power)), f"10{f'{power:z.0f}'.translate(_RAISED)}") for power in values]
-        values = 10**values if self.scale == "log" else values
+        if self.scale == "log":
+            values = np.outer(10**values, [1, 2, 5] if high - low < 2.5 else [1]).ravel()
+            values = values[self.fraction(values) < 1 + 1e-6]
         return [(float(self.fraction(value)), _label(value)) for value in values]
 
     def _time_ticks(self, low_ns: float, high_ns: float) -> list[tuple[float, str]]:

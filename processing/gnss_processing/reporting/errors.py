@@ -11,7 +11,16 @@ from gnss_processing.reporting.axes import TIME, Axis
 from gnss_processing.reporting.charts import Series, line_chart
 from gnss_processing.reporting.markup import NOTHING, tag
 from gnss_processing.reporting.verdict import main_source
-from gnss_processing.reporting.wording import SOURCE_NAMES, SOURCE_PHRASES, duration, figure, metres, percent, whole
+from gnss_processing.reporting.wording import (
+    SOURCE_NAMES,
+    SOURCE_PHRASES,
+    duration,
+    figure,
+    in_order,
+    metres,
+    percent,
+    whole,
+)
 
 _DIRECTIONS = {"east": 4, "north": 5, "up": 6}  # their colours, apart from those of the sources
 _STATISTICS = {
@@ -70,10 +79,10 @@ def _over_time(tables: dict[str, PositionErrors], word: str) -> list[Markup]:
 
 def _distributions(report: Json, tables: dict[str, PositionErrors], word: str) -> list[Markup]:
     """From every fix where the tables are at hand, and from the report's percentiles where they aren't."""
-    drawn = []
+    drawn, note = [], "" if tables else "Drawn through the percentiles below."
     for key, title in (("horizontal_m", "horizontal"), ("vertical_m", "vertical")):
         series, reach_m = [], 0.0
-        for name, errors in report["errors"].items():
+        for name, errors in in_order(report["errors"], SOURCES):
             if not (known := errors.get(key)):
                 continue
             shares = np.array([0.0, 50, 68, 95, 99, 100])
@@ -86,14 +95,14 @@ def _distributions(report: Json, tables: dict[str, PositionErrors], word: str) -
             series.append(Series(SOURCE_NAMES[name], sizes_m, shares, SOURCES.index(name)))
             reach_m = max(reach_m, min(1.2 * known["p99"], 3 * known["p95"]))
         axes = Axis("m", 0, reach_m), Axis("% of fixes within", 0, 100)
-        drawn.append(line_chart(f"Distribution of {title} {word}", series, *axes))
+        drawn.append(line_chart(f"Distribution of {title} {word}", series, *axes, note))
     return drawn
 
 
 def _statistics(report: Json) -> Markup:
     rows = [
         [f"{SOURCE_NAMES[name]}, {direction}", whole(errors["fixes"]), *(figure(sizes.get(key)) for key in _STATISTICS)]
-        for name, errors in report["errors"].items()
+        for name, errors in in_order(report["errors"], SOURCES)
         for direction in ("horizontal", "vertical")
         if (sizes := errors.get(f"{direction}_m"))
     ]
@@ -102,7 +111,7 @@ def _statistics(report: Json) -> Markup:
 
 def _offsets(report: Json) -> Markup:
     rows = []
-    for name, errors in report["errors"].items():
+    for name, errors in in_order(report["errors"], SOURCES):
         bias_m, claims = errors.get("bias_m") or {}, (errors.get("honesty") or {}).get("horizontal") or {}
         sizes_m = *(bias_m.get(direction) for direction in _DIRECTIONS), errors.get("cep_m"), errors.get("twice_drms_m")
         rows.append(
@@ -147,7 +156,9 @@ def spectrum_section(analysis: Analysis) -> Markup:
         ]
 
     times = [
-        f"{duration(time_s)} {name}" for name, time_s in series["correlation_time_s"].items() if time_s is not None
+        f"{duration(time_s)} {name}"
+        for name, time_s in in_order(series["correlation_time_s"], _DIRECTIONS)
+        if time_s is not None
     ]
     return markup.halves(
         line_chart(

@@ -10,7 +10,7 @@ from gnss_processing.reporting import charts, markup, paths
 from gnss_processing.reporting.axes import TIME, Axis
 from gnss_processing.reporting.charts import Series, line_chart
 from gnss_processing.reporting.markup import NOTHING, tag
-from gnss_processing.reporting.wording import SOURCE_NAMES, SOURCE_PHRASES, figure, metres, percent, whole
+from gnss_processing.reporting.wording import SOURCE_NAMES, SOURCE_PHRASES, figure, in_order, metres, percent, whole
 
 _LEVELS = {"horizontal": "hpl_m", "vertical": "vpl_m"}
 _COUNT_LABELS = ("1–9 epochs", "10–99", "100–999", "1,000–9,999", "More")
@@ -50,7 +50,7 @@ def _stanford(source: str, direction: str, counted: Json | None, limit_m: float)
     )
     axes = (Axis(label, fitted.low, fitted.high, "log") for label in ("Error, m", "Protection level, m"))
     drawing = charts.grid(*axes) + charts.stretched(*shapes)
-    drawing += tag("text", "Misleading", x="100%", y="100%", dx=-6, dy=-8, text_anchor="end")
+    drawing += tag("text", "Misleading", x="50%", y="100%", dy=-8, text_anchor="middle")
     key = charts.legend((_COUNT_LABELS[decade], f"dots ramp-{decade}") for decade in np.unique(decades))
     note = (
         f"Of {SOURCE_PHRASES[source]}, {whole(counted['exceeded'])} in {whole(counted['epochs'])} had an error beyond "
@@ -61,7 +61,7 @@ def _stanford(source: str, direction: str, counted: Json | None, limit_m: float)
 
 def _figures(sources: Json) -> Markup:
     rows = []
-    for source, known in sources.items():
+    for source, known in in_order(sources, SOURCES):
         for direction in _LEVELS:
             levels_m = known[direction].get("level_m") or {}
             counted = known[direction].get("stanford") or {"regions": {}}

@@ -7,12 +7,13 @@ from gnss_processing.core.analysis import Analysis
 from gnss_processing.core.arrays import Json
 from gnss_processing.core.results import VTEC_METHODS, StationVtec, Tec
 from gnss_processing.core.signals import SYSTEM_LETTERS, SYSTEM_NAMES, system_of
+from gnss_processing.ionosphere.irregularities import DISTURBED_MASK_DEG
 from gnss_processing.reporting import markup
 from gnss_processing.reporting.axes import TIME, Axis
 from gnss_processing.reporting.charts import Series, bar_chart, line_chart
 from gnss_processing.reporting.markup import NOTHING
 from gnss_processing.reporting.thinning import thinned
-from gnss_processing.reporting.wording import MODEL_NAMES, figure, metres, moment, percent, whole, words
+from gnss_processing.reporting.wording import MODEL_NAMES, figure, in_order, metres, moment, percent, whole, words
 
 
 def _station_vtec(estimates: StationVtec) -> Markup:
@@ -55,7 +56,10 @@ def _summary(report: Json) -> Markup:
             ("VTEC", vtec and f"{figure(vtec['mean'], 'TECU')}, from {figure(vtec['min'])} to {figure(vtec['max'])}"),
             ("Uncertainty at a pierce point", figure(found.get("sigma_tecu"), "TECU")),
             ("Against the global map", against and f"{figure(against['rms_tecu'], 'TECU')} RMS"),
-            ("ROTI", roti and f"95\u00a0% under {figure(roti['p95'], 'TECU/min')}, at most {figure(roti['max'])}"),
+            (
+                f"ROTI from {DISTURBED_MASK_DEG:g}° up",
+                roti and f"95\u00a0% under {figure(roti['p95'], 'TECU/min')}, at most {figure(roti['max'])}",
+            ),
             ("Disturbed (UTC)", "; ".join(periods[:8]) + (f" and {len(periods) - 8} more" if periods[8:] else "")),
             ("Shell height", found.get("observations") and figure(found.get("shell_height_km"), "km")),
             ("Storm class", words(weather.get("storm_class"))),
@@ -69,7 +73,7 @@ def _calibration(found: Json) -> Markup:
     tecu_keys = ("mean_tecu", "min_tecu", "max_tecu", "postfit_rms_tecu", "map_rms_tecu")
     filters = [
         [words(method), *(figure(known.get(key)) for key in tecu_keys), percent(known.get("gated_share"))]
-        for method, known in (found.get("filters") or {}).items()
+        for method, known in in_order(found.get("filters"), VTEC_METHODS)
     ]
     pairs = [
         [
@@ -98,7 +102,7 @@ def corrections_section(analysis: Analysis) -> Markup:
     compared = analysis.report.get("corrections")
     if not compared:
         return NOTHING
-    models = {MODEL_NAMES[name]: compared["models"][name] for name in MODEL_NAMES if name in compared["models"]}
+    models = {MODEL_NAMES[name]: known for name, known in in_order(compared["models"], MODEL_NAMES)}
     key, title = ("sd_m", "Height scatter, SD") if compared["reference"] == "self" else ("rmse_m", "Height error, RMS")
     bars = [(name, known[key], metres(known[key])) for name, known in models.items() if known.get(key) is not None]
     rows = [

@@ -31,6 +31,7 @@ def provenance_section(analysis: Analysis) -> Markup:
         ("No computed positions", positioning.get("reason")),
         ("Ranges used", spp and f"{whole(spp['ranges_used'])}, with {whole(spp['ranges_excluded'])} excluded"),
         ("Smoothed from", smoothed.get("code")),
+        ("No inertial fusion", (report.get("fusion") or {}).get("reason")),
         *(
             (words(product["kind"]), tag("span", product.get("name"), " ", tag("code", product["sha256"][:12])))
             for product in report.get("products") or ()

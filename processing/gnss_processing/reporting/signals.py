@@ -12,7 +12,7 @@ from gnss_processing.reporting.axes import TIME, Axis
 from gnss_processing.reporting.charts import Series, line_chart
 from gnss_processing.reporting.markup import NOTHING, tag
 from gnss_processing.reporting.thinning import thinned
-from gnss_processing.reporting.wording import SOURCE_NAMES, duration, figure, metres, percent, whole
+from gnss_processing.reporting.wording import SOURCE_NAMES, duration, figure, in_order, metres, percent, whole
 
 _CN0_EDGES_DBHZ = (30, 35, 40, 45)
 _CN0_LABELS = ("Under 30", "30–35", "35–40", "40–45", "45 dB-Hz and up")
@@ -62,7 +62,7 @@ def _cn0_over_time(sky: Sky) -> Markup:
 def _cn0_by_elevation(report: Json) -> Markup:
     binned = (report.get("reception") or {}).get("cn0_by_elevation") or {"signals": {}}
     series, seen = [], set()
-    for name, means in binned["signals"].items():
+    for name, means in sorted(binned["signals"].items(), key=lambda item: (SYSTEM_LETTERS.index(item[0][0]), item[0])):
         letter, signal = name.split()
         bands = {band for system, band in seen if system == letter}
         if len(bands) < 2 and signal[0] not in bands:  # two bands of each constellation, to stay legible
@@ -98,7 +98,7 @@ def _availability(report: Json) -> Markup:
             figure((known.get("satellites") or {}).get("mean"), digits=1),
             *(figure((known.get(dop) or {}).get("p95"), digits=1) for dop in ("hdop", "pdop")),
         ]
-        for name, known in (report.get("availability") or {}).items()
+        for name, known in in_order(report.get("availability"), SOURCES)
     ]
     columns = ["Source", "Fixes", "Available", "Outages", "Longest", "First fix after", "Satellites"]
     return markup.table("Availability", [*columns, "HDOP, 95\u00a0%", "PDOP, 95\u00a0%"], rows)
@@ -116,8 +116,8 @@ def _quality(quality: Json) -> Markup:
             figure(signal.get("cn0_mean_dbhz"), digits=1),
             figure(signal.get("multipath_m")),
         ]
-        for system in (quality.get("systems") or {}).values()
-        for code, signal in system["signals"].items()
+        for _, system in in_order(quality.get("systems"), SYSTEM_LETTERS)
+        for code, signal in sorted(system["signals"].items())
     ]
     columns = ["Signal", "Satellites", "Observations", "Complete", "Gaps", "Slips", "C/N0, dB-Hz", "Multipath, m"]
     gaps = quality.get("gaps") or {}

@@ -5,7 +5,7 @@ from markupsafe import Markup
 
 from gnss_processing.core.arrays import Bools, Floats, Json
 from gnss_processing.core.constants import WGS84_SEMI_MAJOR_M
-from gnss_processing.core.results import SOURCES, Positions
+from gnss_processing.core.results import FUSED, RECEIVER, SMOOTHED, SOURCES, SPP, Positions
 from gnss_processing.core.time import SECOND_NS
 from gnss_processing.reporting import charts, paths
 from gnss_processing.reporting.axes import Axis
@@ -17,8 +17,10 @@ _LEAST_GAP_NS = 30 * SECOND_NS
 
 
 def _one_source(positions: Positions) -> Positions:
-    """The track of the source with most fixes; of equal ones, the device's own."""
-    return positions.take(positions.source == np.bincount(positions.source).argmax())
+    """The track of the device itself or else our best, unless another source has many more fixes."""
+    counts = np.bincount(positions.source, minlength=len(SOURCES))
+    source = next(each for each in (RECEIVER, FUSED, SMOOTHED, SPP) if counts[each] >= 0.9 * counts.max())
+    return positions.take(positions.source == source)
 
 
 def _starts(track: Positions) -> Bools:

@@ -8,7 +8,7 @@ from gnss_processing.core.arrays import Json
 from gnss_processing.core.results import SOURCES
 from gnss_processing.reporting import markup
 from gnss_processing.reporting.markup import paragraph, tag
-from gnss_processing.reporting.wording import SOURCE_PHRASES, duration, figure, metres, percent, whole, words
+from gnss_processing.reporting.wording import SOURCE_PHRASES, duration, figure, in_order, metres, percent, whole, words
 
 _WORTHWHILE_S = 900
 _MOST_ADVICE = 4
@@ -29,7 +29,7 @@ def span_s(report: Json) -> float | None:
 
 def _availability(report: Json) -> Json:
     by_source = report.get("availability") or {}
-    return by_source.get(main_source(report)) or next(iter(by_source.values()), None) or {}
+    return by_source.get(main_source(report)) or next((known for _, known in in_order(by_source, SOURCES)), None) or {}
 
 
 def _accuracy(report: Json, source: str) -> Markup:
@@ -60,7 +60,8 @@ def _no_accuracy(report: Json) -> Markup:
 
 def _advice(report: Json) -> list[str]:
     flags = [flag for severity in ("error", "warning") for flag in report["flags"] if flag["severity"] == severity]
-    advice = [flag["advice"] for flag in flags if flag.get("advice")]
+    by_code = {flag["code"]: flag for flag in flags if flag.get("advice")}
+    advice = [f"{flag['message']} {flag['advice']}" for flag in by_code.values()]
     source = main_source(report)
     if source and report["errors"][source]["reference"] == "self":
         advice.append("Record on a spot whose position is known, and give that position: it turns this into accuracy.")
@@ -71,7 +72,7 @@ def _advice(report: Json) -> list[str]:
     if set(report.get("availability") or ()) == {"receiver"} and not (report.get("quality") or {}).get("expected_from"):
         advice.append("If the device can log raw measurements, do: they show which signals cause the errors.")
     nothing = "Nothing to mend. Try another environment, or another time of day."
-    return list(dict.fromkeys(advice))[:_MOST_ADVICE] or [nothing]
+    return advice[:_MOST_ADVICE] or [nothing]
 
 
 def _key_figures(report: Json, source: str | None) -> Markup:

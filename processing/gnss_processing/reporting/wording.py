@@ -1,6 +1,10 @@
 """Figures and codes as a reader would say them. A missing figure gives an empty string."""
 
 import math
+from collections.abc import Iterable
+from typing import Any
+
+from gnss_processing.core.arrays import Json
 
 SOURCE_NAMES = {"receiver": "Device", "spp": "Single point", "smoothed": "Smoothed", "fused": "Fused"}
 MODEL_NAMES = {
@@ -16,6 +20,11 @@ SOURCE_PHRASES = {
     "smoothed": "the smoothed fixes",
     "fused": "the fixes fused with inertial data",
 }
+
+
+def in_order(named: Json | None, names: Iterable[str]) -> list[tuple[str, Any]]:
+    """The items that have these names, in this order: a report that has been in a database has lost its own."""
+    return [(name, named[name]) for name in names if named and name in named]
 
 
 def figure(value: float | None, unit: str = "", digits: int | None = None) -> str:

@@ -1,6 +1,6 @@
 from django import template
 from django.forms import BaseForm
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
 from gnss_commons.uploads.models import Status, Upload
@@ -23,10 +23,7 @@ _TONES: dict[str, str] = {
 @register.simple_tag(takes_context=True)
 def nav_link(context: template.Context, route: str, label: str, css_class: str = "") -> str:
     """A link that tells screen readers, and the style sheet, when it leads to the page being shown."""
-    try:
-        path = reverse(route)
-    except NoReverseMatch:
-        return ""
+    path = reverse(route)
     here = getattr(context.get("request"), "path", None) == path
     pattern = '<a href="{}" class="{}" aria-current="page">{}</a>' if here else '<a href="{}" class="{}">{}</a>'
     return format_html(pattern, path, css_class, label)

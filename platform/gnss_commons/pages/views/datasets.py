@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.html import json_script
 from django.utils.safestring import mark_safe
+from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 from rest_framework.exceptions import ValidationError
 
@@ -60,6 +61,7 @@ def browse(request: HttpRequest) -> HttpResponse:
 
 
 @require_safe
+@gzip_page
 def dataset(request: HttpRequest, pk: UUID) -> HttpResponse:
     found = lookup.with_files(Dataset.objects.filter(pk=pk)).first()
     if not found:

@@ -73,6 +73,7 @@ def upload_context(upload: Upload) -> dict[str, object]:
 
 @for_volunteers
 @require_safe
+@gzip_page
 def upload(request: SignedIn, pk: UUID) -> HttpResponse:
     found = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
     if found.owner_id != request.user.pk:

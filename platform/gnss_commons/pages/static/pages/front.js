@@ -3,5 +3,7 @@
 
 (() => {
   const element = document.getElementById("coverage");
-  GnssCoverage.add(GnssMap.create(element), element.dataset.query);
+  const map = GnssMap.create(element);
+  GnssCoverage.add(map, element.dataset.query);
+  GnssCoverage.fit(map, element.dataset.query);
 })();

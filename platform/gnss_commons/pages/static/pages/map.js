@@ -1,21 +1,23 @@
-// The site's Leaflet maps. Land, a labelled graticule and a scale lie under the tiles, so a map works without them.
+// The site's Leaflet maps. Without tiles, one still has land, a labelled graticule and a scale.
 "use strict";
 
 const GnssMap = (() => {
   const { tiles, attribution, land } = document.currentScript.dataset;
   const STEPS_DEG = [30, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001];
-  const LAST_LAND_ZOOM = 6; // the outlines are good to some tens of kilometres
+  const LAST_LAND_ZOOM = 8; // the outlines are good to about 5 km
 
   function addLand(map) {
     map.createPane("land").style.zIndex = 100;
     const options = { pane: "land", interactive: false, style: { className: "land", weight: 1.5, fillOpacity: 1 } };
-    const layer = L.geoJSON(null, options).addTo(map);
-    const showOrHide = () => (map.getZoom() <= LAST_LAND_ZOOM ? layer.addTo(map) : layer.remove());
+    const layer = L.geoJSON(null, options);
+    let loading;
+    const showOrHide = () => {
+      if (map.getContainer().classList.toggle("close-up", map.getZoom() > LAST_LAND_ZOOM)) return layer.remove();
+      loading ??= fetch(land).then((response) => response.json()).then((outlines) => layer.addData(outlines), () => {});
+      return layer.addTo(map);
+    };
     map.on("zoomend", showOrHide);
-    fetch(land)
-      .then((response) => response.json())
-      .then((outlines) => layer.addData(outlines))
-      .catch(() => layer.remove());
+    queueMicrotask(showOrHide);
   }
 
   function addGraticule(map) {
@@ -51,13 +53,17 @@ const GnssMap = (() => {
     map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
     map.attributionControl.setPrefix(false);
     L.control.scale({ imperial: false }).addTo(map);
-    addLand(map);
     addGraticule(map);
+    map.fitBounds([[-48, -150], [68, 165]], { animate: false });
     if (tiles) {
       const referrerPolicy = "origin"; // tile servers ask who is calling; the page's address stays here
-      L.tileLayer(tiles, { attribution, referrerPolicy, maxNativeZoom: 19, maxZoom: 20 }).addTo(map);
+      L.tileLayer(tiles, { attribution, referrerPolicy, maxNativeZoom: 19, maxZoom: 20 })
+        .once("tileerror", () => addLand(map))
+        .addTo(map);
+    } else {
+      addLand(map);
     }
-    return map.fitBounds([[-48, -150], [68, 165]], { animate: false });
+    return map;
   }
 
   /** Draw GeoJSON in the site's colours and zoom to it. */
