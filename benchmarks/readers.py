@@ -45,13 +45,11 @@ def main() -> None:
             whole_s, part_s = (time_call(_reading(path), REPEATS).cpu_s for path in (whole, part))
             peer = f"{PEERS[name].split()[0]} {_peer_s(PEERS[name], whole):.3f} s" if name in PEERS else ""
             growth = f"{whole_s / part_s:.1f} | {_peak_bytes(whole) / _peak_bytes(part):.1f}"
-            print(
-                f"| {name} | {len(data) / 1e6:.1f} | {whole_s:.3f} s | {len(data) / 1e6 / whole_s:.0f} | {peer} | {growth} |"
-            )
+            size_mb = len(data) / 1e6
+            print(f"| {name} | {size_mb:.1f} | {whole_s:.3f} s | {size_mb / whole_s:.0f} | {peer} | {growth} |")
         program = f"from gnss_processing.readers import read_log; read_log({str(DATA / FILES['RINEX 3'])!r})"
-        print(
-            f"\nA new process that reads the RINEX 3 day from its .crx.gz: {time_command([sys.executable, '-c', program])}"
-        )
+        cost = time_command([sys.executable, "-c", program])
+        print(f"\nA new process that reads the RINEX 3 day from its .crx.gz: {cost}")
 
 
 def _reading(path: Path) -> Callable[[], object]:

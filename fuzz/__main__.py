@@ -13,18 +13,33 @@ import tempfile
 import time
 import traceback
 import warnings
+from collections.abc import Callable
 from pathlib import Path
-
-os.environ["NUMBA_DISABLE_JIT"] = "1"
+from typing import Any
 
 import atheris
+import numba
+import numpy as np
+
+
+def interpreted(**options: object) -> Callable[..., Any]:
+    """Stands in for `numba.njit`. The file's bytes become Python's integers, which widen as they do in Numba."""
+
+    def widened(value: Any) -> Any:
+        is_text = isinstance(value, np.ndarray) and value.dtype == np.uint8 and not value.flags.writeable
+        return value.tolist() if is_text else value
+
+    return lambda function: lambda *arguments: function(*map(widened, arguments))
+
+
+numba.njit = interpreted
 
 with atheris.instrument_imports(include=["gnss_processing"], exclude=["gnss_processing.core"]):
     for package in map(importlib.import_module, ("gnss_processing.readers", "gnss_processing.products")):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)
 
-from fuzz.targets import TARGETS
+from fuzz.targets import TARGETS  # noqa: E402
 
 
 def main() -> None:
@@ -36,6 +51,7 @@ def main() -> None:
     target, corpus = TARGETS[args.target], args.work / args.target
     corpus.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(target.seeds()):
+        target.read(seed)  # a seed that is refused would lead nowhere
         (corpus / f"seed-{number}").write_bytes(seed)
     warnings.simplefilter("error")
     faults: set[tuple[str, int | None]] = set()

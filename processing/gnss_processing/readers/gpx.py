@@ -29,7 +29,7 @@ def read(data: bytes, hints: Hints) -> Log:
     name, points = _points(markup)
     closings = np.append(markup.closing(name), len(markup.tags) + 1)
     ends = closings[np.searchsorted(closings, points)]
-    whole = ends < np.append(points[1:], len(markup.tags))
+    whole = (ends < np.append(points[1:], len(markup.tags))) & ~markup.spoilt(points, ends)
 
     def child(child_name: bytes) -> Spans:
         """The text of each point's first element of this name."""
@@ -56,6 +56,8 @@ def read(data: bytes, hints: Hints) -> Log:
     foreign = providers.is_foreign(child(b"src").words(8))
     altitude_m = child(b"ele").numbers()
     garbled = np.isinf(altitude_m)
+    timed = markup.named(b"time")
+    joined = np.searchsorted(timed, ends) - np.searchsorted(timed, points) > 1  # the tags between two were lost
     height_m, notes = ellipsoidal(
         lat_deg, lon_deg, np.where(garbled, np.nan, altitude_m), child(b"geoidheight").floats()
     )
@@ -80,7 +82,7 @@ def read(data: bytes, hints: Hints) -> Log:
         receiver=Receiver(program=label(html.unescape(decode(creator[1] or creator[2] or b""))) if creator else ""),
         notes=(
             *notes,
-            *counted("damaged-records", (~whole | garbled).sum() + max(len(closings) - 1 - whole.sum(), 0)),
+            *counted("damaged-records", (~whole | garbled | joined).sum() + max(len(closings) - 1 - whole.sum(), 0)),
             *counted("other-fixes", foreign.sum()),
             *noted("time-zone-assumed", (~zoned & (utc_ns != NO_TIME)).any()),
         ),

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from gnss_processing.core.arrays import Ints
+from gnss_processing.core.arrays import Bools, Ints
 from gnss_processing.readers import limits
 from gnss_processing.readers.spans import SPACE, Spans, positions_of
 
@@ -49,6 +49,14 @@ class Markup:
             return plain
         found = re.search(rb"</[\w.-]{1,40}:" + name, self.tags.text.data)
         return rows[self.tags.take(rows).starts_with(found[0][1:])] if found else plain
+
+    def spoilt(self, first: Ints, last: Ints) -> Bools:
+        """Whether a control character, which XML forbids, stands between each pair of tags."""
+        text, starts = self.tags.text, self.tags.starts
+        if text.min() >= ord("\t"):
+            return np.zeros(len(first), bool)
+        at = np.flatnonzero(text < ord("\t"))
+        return np.searchsorted(at, starts.take(last, mode="clip")) > np.searchsorted(at, starts[first])
 
     def texts(self, rows: Ints, name: bytes) -> Spans:
         """What stands between each of these tags, which have this name and no attributes, and the next tag."""

@@ -198,9 +198,9 @@ def test_msm_across_a_week_boundary_against_pyrtcm():
 @pytest.mark.parametrize(
     "name",
     [
-        "nmea/gpsd/gpsdf", "nmea/gpsd/mr-350p", "nmea/gpsd/mtk-3301", "nmea/gpsd/nmea-rtk", "nmea/gpsd/quectel-l76k-dual",
-        "nmea/gpsd/ublox-f9p-hpnmea", "nmea/gpsd/ublox-neo-m9n-nmea", "ubx/gpsd/ublox-neo-m8n", "ubx/gpsd/ublox-neo-m8t",
-        "ubx/gpsd/ublox-zed-f9r",
+        "nmea/gpsd/gpsdf", "nmea/gpsd/mr-350p", "nmea/gpsd/mtk-3301", "nmea/gpsd/nmea-rtk",
+        "nmea/gpsd/quectel-l76k-dual", "nmea/gpsd/ublox-f9p-hpnmea", "nmea/gpsd/ublox-neo-m9n-nmea",
+        "ubx/gpsd/ublox-neo-m8n", "ubx/gpsd/ublox-neo-m8t", "ubx/gpsd/ublox-zed-f9r",
     ],
 )  # fmt: skip
 def test_fixes_against_gpsds_expected_decodes(name):

@@ -129,6 +129,13 @@ def test_a_garbled_value_costs_itself_and_a_zero_is_missing():
     assert codes(log) == {"damaged-records": 1}
 
 
+def test_a_line_of_other_text_in_version_2_costs_nothing():
+    lines = rinex2().splitlines(keepends=True)
+    log = read_log(b"".join([*lines[:40], b"link lost, retrying\n", *lines[40:]]))
+    assert_same(log, read_log(rinex2()))
+    assert codes(log) == {"damaged-records": 1}
+
+
 def test_a_lost_line_in_version_2_costs_its_epoch_and_shifts_no_satellite():
     lines = rinex2().splitlines(keepends=True)
     log = read_log(b"".join(lines[:40] + lines[41:]))

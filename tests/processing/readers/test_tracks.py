@@ -162,6 +162,20 @@ def test_a_fit_file_that_was_never_closed():
     assert_same(read_log(fit()[:4] + bytes(4) + fit()[8:-2]), read_log(fit()))
 
 
+def test_fit_records_are_found_again_after_damage():
+    log = read_log(fit()[:80] + b"\x47garbage" + fit()[85:])
+    np.testing.assert_array_equal(log.fixes.lat_deg, np.delete(read_log(fit()).fixes.lat_deg, 3))
+    assert "damaged-records" in codes(log)
+
+
+def test_a_zeroed_block_never_gives_one_point_the_time_of_the_next():
+    data = gpx()
+    start, end = data.index(b"<time>2024-05-03T11:59:43"), data.index(b"<time>2024-05-03T11:59:44")
+    log = read_log(data[:start] + bytes(end - start) + data[end:])
+    assert log.fixes.lat_deg.tolist() == [52.277, 52.2773, 52.2774, 52.2775]
+    assert "damaged-records" in codes(log)
+
+
 def test_a_named_inertial_table_keeps_its_own_times_and_units():
     rows = "".join(f"{START_UNIX_S + 2 + k / 100:.2f},0,0,9.8,0,0,90\n" for k in range(50))
     log = read_log(zipped({"a.pos": pos(), "b.csv": "time,acc_x,acc_y,acc_z,gyro_x (deg/s),gyro_y,gyro_z\n" + rows}))

@@ -25,7 +25,7 @@ _VERSION_KEYS = "Version|Platform|Manufacturer|Model|GNSS H[A-Za-z ]+|API Level"
 
 
 def read(data: bytes, hints: Hints) -> Log:
-    by_type, unknown = rows_by_type(data)
+    by_type, unknown, junk = rows_by_type(data)
     raw_rows, fix_rows, status = by_type["Raw"], by_type["Fix"], by_type["Status"]
     listed, listed_hz = signals.satellites(status), status.floats("carrierfrequencyhz")
     listed_signal = signals.signals(listed, listed_hz, np.zeros(len(status), np.uint8))
@@ -61,7 +61,7 @@ def read(data: bytes, hints: Hints) -> Log:
         navigation=_navigation(by_type["Nav"], raw.observations.time_ns),
         notes=(
             *raw.notes,
-            *counted("damaged-records", sum(rows.short + rows.garbled.sum() for rows in by_type.values())),
+            *counted("damaged-records", junk + sum(rows.short + rows.garbled.sum() for rows in by_type.values())),
             *counted("unknown-records", unknown),
             *counted("other-fixes", (~own).sum()),
         ),

@@ -74,8 +74,8 @@ class Rows:
         return self.spans(name).integers(shift)
 
 
-def rows_by_type(data: bytes) -> tuple[dict[str, Rows], int]:
-    """The rows of every type that we use, and the count of other rows."""
+def rows_by_type(data: bytes) -> tuple[dict[str, Rows], int, int]:
+    """The rows of every type that we use, the count of rows of other types, and that of lines that are no rows."""
     data = _with_plain_commas(data)
     lines = Spans.lines(data)
     first = lines.char(0)
@@ -93,7 +93,10 @@ def rows_by_type(data: bytes) -> tuple[dict[str, Rows], int]:
             (found[1] for found in stated if found), table_header[0] if table_header and name == "Raw" else None
         )
         by_type[name] = _rows(name, lines.take(rows), header, cut_last and len(rows) > 0 and rows[-1] == len(lines) - 1)
-    return by_type, int((~known).sum()) - bool(table_header)
+    body_at = min((rows.at[0] for rows in by_type.values() if len(rows)), default=0)
+    others = lines.take(~known & (lines.starts > body_at)).split(",", 1)
+    typed = (others.counts > 1) & (others[0].lengths < 40) & np.strings.isalpha(others[0].words(4))
+    return by_type, int(typed.sum()), int((~typed).sum())
 
 
 def _with_plain_commas(data: bytes) -> bytes:

@@ -72,6 +72,7 @@ def records_3(lines: Spans) -> Records:
 def records_2(lines: Spans, types: int) -> Records:
     """Records bear no name here, so an epoch whose lines don't add up is dropped, unless the file ends inside it."""
     per_record = -(-types // FIELDS_PER_LINE_2)
+    lines, foreign = _without_foreign_lines(lines, per_record)
     lines = _without_stray_lines(lines, per_record)
     at, declared, listing, found = _epochs_2(lines)
     heads = lines.take(at)
@@ -98,7 +99,7 @@ def records_2(lines: Spans, types: int) -> Records:
     named = satellite > 0
     first_line = at[epoch] + listing[epoch] + rank * per_record
     lost = (declared - whole) + np.where(fits, (found - expected) // per_record, 0)
-    damaged = int(lost[measured].sum()) + int((~named).sum())
+    damaged = int(lost[measured].sum()) + int((~named).sum()) + foreign
     return Records(lines, first_line[named], satellite[named], time_ns[epoch][named], damaged)
 
 
@@ -107,6 +108,19 @@ def _epochs_2(lines: Spans) -> tuple[Ints, Ints, Ints, Ints]:
     at = np.flatnonzero(opens_epoch_2(lines))
     declared = np.nan_to_num(lines.take(at).part(29, 32).floats()).clip(0, 999).astype(np.int64)
     return at, declared, np.maximum(-(-declared // _SATELLITES_PER_LINE_2), 1), np.diff(at, append=len(lines))
+
+
+def _without_foreign_lines(lines: Spans, per_record: int) -> tuple[Spans, int]:
+    """Drops lines of other text where that leaves an epoch with just the lines that it should have."""
+    at, declared, listing, found = _epochs_2(lines)
+    extra = np.where(lines.take(at).char(28) <= ord("1"), found - listing - declared * per_record, 0)
+    if not (extra > 0).any():
+        return lines, 0
+    rows = np.flatnonzero(np.isinf(lines.part(0, 14).numbers()) & ~opens_epoch_2(lines) & ~_is_header_line(lines))
+    rows = rows[rows > at[0]]
+    epoch = np.searchsorted(at, rows) - 1
+    rows = rows[(np.bincount(epoch, minlength=len(at)) == extra)[epoch]]
+    return lines.take(np.delete(np.arange(len(lines)), rows)), len(rows)
 
 
 def _without_stray_lines(lines: Spans, per_record: int) -> Spans:

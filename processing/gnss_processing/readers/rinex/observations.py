@@ -25,6 +25,8 @@ _SLACK = 4  # columns by which values may be out of place, in a file where most 
 
 
 def read(data: bytes, hints: Hints) -> Log:
+    if b"\0" in data:  # a zeroed block joins two lines, whose fields could line up by chance
+        data = re.sub(rb"\0{8,}", b"#\n#", data)
     sections = list(_sections(data))
     first = sections[0][0]
     if not first.types:
