@@ -1,6 +1,7 @@
 import io
 import json
 import logging
+import re
 import subprocess
 
 from django.core.management import call_command
@@ -10,6 +11,7 @@ from gnss_commons.accounts.tokens import issue_token
 from gnss_commons.operations.logs import JsonFormatter
 from gnss_commons.uploads.models import Upload
 from gnss_processing.core.analysis import ALGORITHM_VERSION
+from tests.real_data import ROOT
 from tests.samples import track
 from tests.stack import COMMAND, clean_environment
 
@@ -61,3 +63,9 @@ def test_production_settings_pass_django_s_deployment_checks(tmp_path):
     environment = clean_environment(GNSS_PUBLIC_URL="https://commons.example.org")
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_no_geometry_is_parsed_from_text():
+    """What makes it safe to silence Django's warning about GDAL before 3.9."""
+    parsers = re.compile(r"GEOSGeometry\(|fromstr\(|gis\.(gdal|forms|admin)|gis import (gdal|forms|admin)")
+    assert [path for path in (ROOT / "platform").rglob("*.py") if parsers.search(path.read_text())] == []
