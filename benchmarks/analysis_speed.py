@@ -6,11 +6,13 @@ import pickle
 import pstats
 import sys
 import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import hatanaka
 
-from benchmarks.measure import DATA, time_call, time_command
+from benchmarks.measure import DATA, Cost, time_call, time_command
 from gnss_processing.core.geodesy import Point
 from gnss_processing.core.options import Options
 from gnss_processing.pipeline import analyse
@@ -30,44 +32,58 @@ ANALYSE_PICKLE = (
 )
 
 
-def against_rtklib(folder: Path) -> None:
+def analyse_bele(folder: Path) -> None:
+    analyse(read_log(folder / "bele.rnx"), load_products([folder / "brdc.rnx"]), Options(truth=TRUTH))
+
+
+def time_warm(folder: Path) -> Cost:
+    return time_call(lambda: analyse_bele(folder), 2)
+
+
+def shares(folder: Path) -> str:
+    profile = cProfile.Profile(time.process_time)
+    profile.runcall(analyse_bele, folder)
+    spent_s = {
+        name: entry[3] for (_, _, name), entry in sorted(pstats.Stats(profile).stats.items(), key=lambda e: e[1][3])
+    }
+    return ", ".join(f"{stage} {spent_s[stage] / spent_s['analyse_bele']:.0%}" for stage in STAGES)
+
+
+def against_rtklib(folder: Path, worker: ProcessPoolExecutor) -> None:
     log, navigation, settings = folder / "bele.rnx", folder / "brdc.rnx", folder / "rtklib.conf"
     log.write_bytes(hatanaka.decompress(BELE / "BELE00BRA_R_20240100000_01D_30S_MO.crx.gz"))
     navigation.write_bytes(gzip.decompress((BELE / "BRDC00IGS_R_20240100000_01D_MN.rnx.gz").read_bytes()))
     settings.write_text(SINGLE_POINT)
-    theirs = ["rnx2rtkp", "-k", settings, "-o", folder / "bele.pos", log, navigation]
     ours = [Path(sys.executable).with_name("gnss-commons"), "process", log, "--products", navigation]
     ours += [f"--truth={TRUTH}", "--offline", "--json"]
-
-    def warm() -> object:
-        return analyse(read_log(log), load_products([navigation]), Options(truth=TRUTH))
-
-    warm()
-    names = ("rnx2rtkp", "process", "process --out", "warm worker")
-    rounds = [
-        (time_command(theirs), time_command(ours), time_command([*ours, "--out", folder / "out"]), time_call(warm, 1))
-        for _ in range(ROUNDS)
-    ]
+    runs = {
+        "rnx2rtkp": lambda: time_command(["rnx2rtkp", "-k", settings, "-o", folder / "bele.pos", log, navigation]),
+        "process": lambda: time_command(ours),
+        "process --out": lambda: time_command([*ours, "--out", folder / "out"]),
+        "warm worker": lambda: worker.submit(time_warm, folder).result(),
+    }
+    rounds = [[run() for run in runs.values()] for _ in range(ROUNDS)]
     best = [min(costs, key=lambda cost: cost.wall_s) for costs in zip(*rounds, strict=True)]
-    for name, cost in zip(names, best, strict=True):
-        print(f"| {name} | {cost} | {cost.wall_s / best[0].wall_s:.2f} |")
-
-    profile = cProfile.Profile()
-    profile.runcall(warm)
-    spent = pstats.Stats(profile).get_stats_profile()
-    print(", ".join(f"{stage} {spent.func_profiles[stage].cumtime / spent.total_tt:.0%}" for stage in STAGES))
+    print("| Run | Cost | Share of RTKLIB's time | Of its CPU time |")
+    for name, cost in zip(runs, best, strict=True):
+        print(f"| {name} | {cost} | {cost.wall_s / best[0].wall_s:.2f} | {cost.cpu_s / best[0].cpu_s:.2f} |")
+    print(worker.submit(shares, folder).result())
 
 
-def long_logs(folder: Path) -> None:
-    for hours in (0.01, 3, 6, 12, 24):  # the first shows what starting costs
-        log = simulate(duration_s=3600 * hours, interval_s=1, systems="GREC").log
-        (folder / "log.pickle").write_bytes(pickle.dumps(log))
-        rows = len(log.observations)
-        del log
+def save_simulated(hours: float, path: Path) -> int:
+    log = simulate(duration_s=3600 * hours, interval_s=1, systems="GREC").log
+    path.write_bytes(pickle.dumps(log))
+    return len(log.observations)
+
+
+def long_logs(folder: Path, worker: ProcessPoolExecutor) -> None:
+    for hours in (0.01, 6, 12, 24):  # the first shows what starting costs
+        rows = worker.submit(save_simulated, hours, folder / "log.pickle").result()
         cost = time_command([sys.executable, "-c", ANALYSE_PICKLE, folder / "log.pickle"])
         print(f"| {hours} h at 1 Hz | {rows:,} observations | {cost} |")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name:
-        (long_logs if "--long" in sys.argv else against_rtklib)(Path(name))
+    # A command's peak memory is never less than its parent's, so this process leaves the heavy work to another.
+    with tempfile.TemporaryDirectory() as name, ProcessPoolExecutor(1) as pool:
+        (long_logs if "--long" in sys.argv else against_rtklib)(Path(name), pool)

@@ -3,10 +3,11 @@
 import argparse
 import datetime as dt
 import json
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from gnss_commons.cli.inputs import add_product_arguments, gather_products, obtain_products
-from gnss_commons.cli.quick_start import start_quickly
+from gnss_commons.cli.quick_start import start_quickly, without_pandas
 from gnss_commons.cli.refusal import Refusal
 from gnss_commons.cli.summary import summarise
 from gnss_commons.indicators.served import use_cases_served
@@ -133,6 +134,9 @@ def _write(analysis: Analysis, name: str, folder: Path) -> None:
 
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "report.json").write_text(_as_json(analysis) + "\n", encoding="utf-8")
-    for stem, table in analysis.tables.items():
-        write_parquet(table, folder / f"{stem}.parquet")
-    (folder / "report.html").write_text(render_document(analysis, name), encoding="utf-8", errors="replace")
+    tables = analysis.tables.items()
+    with without_pandas(), ThreadPoolExecutor(1) as pool:
+        writes = [pool.submit(write_parquet, table, folder / f"{stem}.parquet") for stem, table in tables]
+        (folder / "report.html").write_text(render_document(analysis, name), encoding="utf-8", errors="replace")
+    for write in writes:
+        write.result()

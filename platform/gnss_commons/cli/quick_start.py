@@ -1,6 +1,10 @@
 """Savings for a command that analyses one log and ends: starting Python's libraries costs more than the analysis."""
 
 import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.abc import MetaPathFinder
 from typing import Any
 
 
@@ -25,3 +29,19 @@ def start_quickly() -> None:
         return None
 
     Cache.load_overload = load_overload  # type: ignore[method-assign,assignment]
+
+
+class _NoPandas(MetaPathFinder):
+    def find_spec(self, name: str, path: object = None, target: object = None) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("pandas is hidden while the tables are written.", name=name)
+
+
+@contextmanager
+def without_pandas() -> Iterator[None]:
+    """PyArrow imports pandas, where that is installed, only to ask whether our arrays are its own."""
+    sys.meta_path.insert(0, finder := _NoPandas())
+    try:
+        yield
+    finally:
+        sys.meta_path.remove(finder)

@@ -37,12 +37,12 @@ def test_a_log_without_its_products_is_flagged_and_no_failure(capsys):
     assert (code, "warning: no-navigation" in out) == (0, True)
 
 
-def test_a_whole_run_writes_its_files_and_imports_neither_django_nor_scipys_algebra(capsys, tmp_path):
+def test_a_whole_run_writes_its_files_and_imports_no_library_that_it_can_do_without(capsys, tmp_path):
     process(capsys, *STATION)  # so that nothing is left to compile
     script = "import sys; from gnss_commons.cli.main import main; main(); print(*sys.modules, file=sys.stderr)"
     words = ["process", *STATION, "--offline", "--json", "--out", tmp_path / "new"]
     done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, text=True, check=True)
-    assert not {"django", "scipy.linalg", "georinex"} & set(done.stderr.split())
+    assert not {"django", "scipy.linalg", "georinex", "pandas"} & set(done.stderr.split())
     report = json.loads(done.stdout)
     assert report == json.loads((tmp_path / "new/report.json").read_text())
     assert [product["name"] for product in report["products"]] == ["station.nav"]
