@@ -50,16 +50,18 @@ class Sample:
         self.slices, self._device = self.column("slice"), device[self.rows].astype(np.int64)
         self.group = selection.device_group[self._device]
 
-        epochs = self.column("epochs").astype(float)
-        device_epochs = np.bincount(self._device, epochs, len(selection.device_group))
+        values = self.column("values").astype(float)
+        device_values = np.bincount(self._device, values, len(selection.device_group))
         self.uploads_in: Bools = np.zeros(len(selection.upload_group), bool)
         self.uploads_in[selection.upload[self.slices]] = True
         self.uploads = np.bincount(selection.upload_group[self.uploads_in], minlength=self.groups)
-        self.devices = np.bincount(selection.device_group[device_epochs > 0], minlength=self.groups)
-        self.epochs = np.bincount(selection.device_group, device_epochs, self.groups)
-        by_device = device_epochs * self.devices[selection.device_group]
-        divisor = by_device if selection.weighting == "device" else self.epochs[selection.device_group]
-        self.weight = epochs / divisor[self._device]
+        self.devices = np.bincount(selection.device_group[device_values > 0], minlength=self.groups)
+        self.epochs = np.bincount(self.group, self.column("epochs"), self.groups)
+        if selection.weighting == "device":
+            divisor = device_values * self.devices[selection.device_group]
+        else:
+            divisor = np.bincount(selection.device_group, device_values)[selection.device_group]
+        self.weight = values / divisor[self._device]
 
     def column(self, name: str) -> np.ndarray:
         return self.records[name][self.rows]

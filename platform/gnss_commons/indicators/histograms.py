@@ -119,6 +119,7 @@ def _count(series: _Series, slice_of: Ints) -> tuple[np.ndarray, list[np.ndarray
     records = np.zeros(len(touched), HISTOGRAM)
     records["slice"], records["metric"] = touched, METRICS.index(series.metric)
     records["epochs"] = np.rint(np.bincount(slice_of, weights * (np.diff(series.time_ns, prepend=-1) != 0))[touched])
+    records["values"] = np.rint(totals[touched])
     records["mean"] = np.bincount(slice_of, weights * series.values)[touched] / totals[touched]
     records["rms"] = np.sqrt(np.bincount(slice_of, weights * series.values**2)[touched] / totals[touched])
     if series.metric.scale is None:

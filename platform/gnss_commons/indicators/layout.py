@@ -24,6 +24,7 @@ HISTOGRAM = np.dtype(
     [
         ("slice", "<u4"),
         ("epochs", "<u4"),
+        ("values", "<u4"),  # more than the epochs, where each satellite has one
         ("mean", "<f4"),  # a share's only figure: it has no bins
         ("rms", "<f4"),
         ("metric", "<u2"),

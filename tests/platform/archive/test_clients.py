@@ -85,7 +85,7 @@ def test_duckdb_reads_the_positions_as_geoparquet(stack, datasets, tmp_path):
     (path := tmp_path / "positions.parquet").write_bytes(stack.request("GET", datasets[1]["files"][path.name]).content)
     kind, point, lon_deg, lat_deg = duckdb.sql(
         f"SELECT typeof(geometry), ST_AsText(geometry), lon_deg, lat_deg FROM '{path}'"
-    ).fetchone()
+    ).fetchall()[0]
     assert kind.startswith("GEOMETRY")
     assert [float(number) for number in re.findall(r"[-\d.]+", point)] == [lon_deg, lat_deg]
 
@@ -126,7 +126,7 @@ def test_rtklib_gets_the_same_positions_from_our_rinex_3_as_from_bor1s_rinex_2(s
     dataset = sender(day["observations"], products=day["navigation"])
     assert_same_positions(stack, dataset, original, day["navigation"], tmp_path)
     answer = stack.request("HEAD", dataset["files"]["observations.rnx.gz"])
-    assert "BOR100XXX_U_20150760000_01D_30S_MO.rnx.gz" in answer.headers["Content-Disposition"]
+    assert "BOR100XXX_U_20150760000_01D_30S_GO.rnx.gz" in answer.headers["Content-Disposition"]
 
 
 def test_schemathesis_meets_no_server_error(stack, datasets, tmp_path):

@@ -64,7 +64,9 @@ def test_frictionless_datacite_and_duckdb_accept_a_release(
         str(upload.pk): sum(source["fixes"] for source in upload.report["availability"].values())
         for upload in (copy, station, walk)
     }
-    outline = duckdb.sql(f"SELECT ST_AsText(geometry) FROM 'datasets.parquet' WHERE id = '{hidden.pk}'").fetchone()[0]
+    outline = duckdb.sql(f"SELECT ST_AsText(geometry) FROM 'datasets.parquet' WHERE id = '{hidden.pk}'").fetchall()[0][
+        0
+    ]
     assert outline.startswith("POLYGON") and str(record(api(), hidden)["footprint"]["coordinates"][0][0][0]) in outline
     assert '\'=HYPERLINK("x")' in {row["credit"] for row in listed(api, "plain-v1")}
 
