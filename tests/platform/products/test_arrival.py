@@ -99,7 +99,7 @@ def test_nothing_is_fetched_offline_or_for_a_simulated_log(server, send, later, 
 def test_late_indices_give_the_storm_class(send, run_jobs, settings):
     upload = send(as_if_real(track(start="2015-03-17T20:00:00")))
     assert upload.report["space_weather"]["storm_class"] is None
-    settings.PRODUCTS_FOLDER = DATA / "stations" / "2015-03-17-storm-bor1"
+    settings.PRODUCTS_FOLDER = DATA / "stations" / "space-weather"
     scan_folder()
     run_jobs()
     upload.refresh_from_db()

@@ -28,7 +28,7 @@ if PUBLIC_URL.startswith("https:"):
     SECURE_HSTS_SECONDS = 365 * 86_400
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
-# Before 3.9, GDAL opens the files and URLs that a geometry's spatial reference names. It is handed no outside text here:
+# Before 3.9, GDAL opens the files and URLs that a geometry's spatial reference names. Here it gets no outside text:
 # every geometry is built from numbers, and tests/platform/operations/test_monitoring.py holds that.
 SILENCED_SYSTEM_CHECKS = ["gis.W001"]
 
