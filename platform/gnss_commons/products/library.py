@@ -66,8 +66,8 @@ def add(data: bytes, name: str, products: Products, *, kind: str = "", url: str 
 def _kind_of(products: Products) -> str:
     if products.maps and all(grid.predicted for grid in products.maps):
         return "predicted-map"
-    kind = min((source.kind for source in products.sources), key=PRODUCT_KINDS.index)
-    return "kp" if kind == "f107" else kind
+    kinds = {source.kind for source in products.sources}
+    return next((kind for kind in PRODUCT_KINDS if kind in kinds and kind != "f107"), "kp")  # solar indices go with Kp
 
 
 def announce(kind: str, start: dt.datetime, end: dt.datetime) -> None:
