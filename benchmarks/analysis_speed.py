@@ -23,7 +23,7 @@ from tests.rtklib import SINGLE_POINT
 
 BELE = DATA / "stations/2024-01-10-equatorial"
 TRUTH = Point(-1.408792775, -48.462550459, 9.067)
-ROUNDS = 3
+ROUNDS = 5
 STAGES = (
     "read_log", "load_products", "find_slips", "solve", "smooth", "measure_ionosphere", "measure_errors", "assess",
 )  # fmt: skip

@@ -12,11 +12,11 @@ from gnss_processing.core.log import Log
 from gnss_processing.core.navigation import Navigation
 from gnss_processing.core.time import HOUR_NS, MINUTE_NS, utc_text
 from gnss_processing.products.biases import Biases
-from gnss_processing.products.indices import Indices
+from gnss_processing.products.indices import INDEX_NAMES, Indices
 from gnss_processing.products.ionex import IonosphereMap
 from gnss_processing.products.sp3 import PreciseOrbits
 
-PRODUCT_KINDS = ("navigation", "orbits", "map", "biases", "kp", "dst", "f107")
+PRODUCT_KINDS = ("navigation", "orbits", "map", "biases", "kp", "dst", "f107", "sunspots")
 _FEWEST_SATELLITES = 4
 
 
@@ -80,7 +80,7 @@ class Products:
             raise ValueError(f"The kind must be one of {', '.join(PRODUCT_KINDS)}, but is {kind!r}.")
         if kind == "biases":
             return self.biases.covers(start_ns, end_ns)
-        if kind in ("kp", "dst", "f107"):
+        if kind in INDEX_NAMES:
             return self.indices.covers(kind, start_ns, end_ns)
         probes_ns = start_ns + np.linspace(0, end_ns - start_ns, 97).astype(np.int64)
         if kind == "orbits":

@@ -1,3 +1,4 @@
+import gc
 import json
 import subprocess
 import sys
@@ -13,6 +14,7 @@ STATION = [str(FIXTURES / "station.rnx"), "--products", str(FIXTURES / "station.
 
 def process(capsys, *words):
     code = main(["process", "--offline", *map(str, words)])
+    gc.unfreeze()
     return code, *capsys.readouterr()
 
 
