@@ -7,6 +7,7 @@ import time
 import uuid
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -98,7 +99,7 @@ def measure(stack: Stack, rounds: int) -> None:
         cache.delete_many([key.decode().split(":", 2)[2] for key in cache._cache.get_client().keys("*:indicators:*")])
         afresh[kind].append(timed_ms(route, parameters))
         again[kind].append(timed_ms(route, parameters))
-    afresh["All"], again["All"] = sum(afresh.values(), []), sum(again.values(), [])
+    afresh["All"], again["All"] = [*chain(*afresh.values())], [*chain(*again.values())]
     print(
         f"| Request | Median, ms | 95 %, ms | Under {TARGET_MS} ms | 95 % when asked again, ms |\n|---|---|---|---|---|"
     )

@@ -1,6 +1,7 @@
-"""Fills an archive with made-up datasets: copies of a few published ones, moved about in place, time and description."""
+"""Fills an archive with copies of a few published datasets, moved about in place, time and description."""
 
 import datetime as dt
+import re
 import uuid
 
 import numpy as np
@@ -18,7 +19,8 @@ TOWNS = 300
 MODELS = 200
 DAYS = 3 * 365
 _BATCH = 5000
-_OWN = 'id, created, start, "end", cell, visibility, environment, motion, device_class, device_model, storm_class, device_key'
+_OWN = """id, created, start, "end", cell, visibility, environment, motion, device_class, device_model, storm_class,
+    device_key"""
 
 
 def towns_deg() -> np.ndarray:
@@ -72,7 +74,7 @@ def fill(patterns: dict[str, float], count: int) -> None:
                     boxes_deg[at], *(_moved(summary, later.days, cell, boxes_deg[at]) for summary in summaries),
                 ))  # fmt: skip
             execute_values(cursor.cursor, "INSERT INTO made VALUES %s", rows, page_size=500)
-        own = _OWN.replace('"', "").split(", ")
+        own = re.findall(r"\w+", _OWN)
         special = {
             "fingerprint": "made.id::text",
             "report": "'{}'",  # a real one lies outside the row, and no list reads it

@@ -4,6 +4,7 @@ import datetime as dt
 
 from django.contrib.gis.db import models
 from django.core.validators import RegexValidator
+from django.db.models.functions import Lower
 from django.utils import timezone
 
 from gnss_commons.archive.grid import cell_name
@@ -31,7 +32,7 @@ class Dataset(Circumstances):
     """What the public sees of an upload, under the upload's id."""
 
     id = models.UUIDField(primary_key=True)
-    created = models.DateTimeField(default=timezone.now, db_index=True)
+    created = models.DateTimeField(default=timezone.now)
     updated = models.DateTimeField(default=timezone.now)
     start = models.DateTimeField(db_index=True)
     end = models.DateTimeField(db_index=True)
@@ -65,6 +66,13 @@ class Dataset(Circumstances):
     device_key = models.CharField(max_length=32, help_text="The same for all datasets of one device")
     fingerprint = models.CharField(max_length=64, db_index=True, help_text="The same for copies of one log")
     counted = models.BooleanField(default=True, help_text="Of several copies of one log, only one is counted")
+
+    class Meta:
+        indexes = (
+            # Lists run by `created`. With the period in the same index, they skip rows without reading them.
+            models.Index(fields=["created", "start", "end"], name="datasets_in_order"),
+            models.Index(Lower("device_model"), "created", name="datasets_of_a_model"),
+        )
 
     def __str__(self) -> str:
         return self.title

@@ -44,16 +44,17 @@ class Sample:
 
     def __init__(self, selection: Selection, metric: Metric) -> None:
         self.selection, self.metric, self.groups = selection, metric, selection.groups
-        self.records = selection.held.histograms[metric]
-        device = selection.device[self.records["slice"]]
-        self.rows = np.flatnonzero(device >= 0)
-        self.slices, self._device = self.column("slice"), device[self.rows].astype(np.int64)
-        self.group = selection.device_group[self._device]
+        self.records, self._shares = selection.held.histograms[metric], selection.held.shares[metric]
+        self.rows = np.flatnonzero(selection.chosen.take(self.records["slice"]))
+        self._picked = self.records.take(self.rows)
+        self.slices = self.column("slice").astype(np.int64)
+        self._device = selection.device.take(self.slices)
+        self.group = selection.device_group.take(self._device)
 
         values = self.column("values").astype(float)
         device_values = np.bincount(self._device, values, len(selection.device_group))
         self.uploads_in: Bools = np.zeros(len(selection.upload_group), bool)
-        self.uploads_in[selection.upload[self.slices]] = True
+        self.uploads_in[selection.upload.take(self.slices)] = True
         self.uploads = np.bincount(selection.upload_group[self.uploads_in], minlength=self.groups)
         self.devices = np.bincount(selection.device_group[device_values > 0], minlength=self.groups)
         self.epochs = np.bincount(self.group, self.column("epochs"), self.groups)
@@ -61,10 +62,10 @@ class Sample:
             divisor = device_values * self.devices[selection.device_group]
         else:
             divisor = np.bincount(selection.device_group, device_values)[selection.device_group]
-        self.weight = values / divisor[self._device]
+        self.weight = values / divisor.take(self._device)
 
     def column(self, name: str) -> np.ndarray:
-        return self.records[name][self.rows]
+        return self._picked[name]
 
     def average(self, values: np.ndarray) -> Floats:
         return np.bincount(self.group, self.weight * values, self.groups)
@@ -119,9 +120,7 @@ class Sample:
         return shares[:, 0]
 
     def _sum_shares(self, weight: Floats, unit: Ints, bins: Floats, out: Floats) -> None:
-        kernels.sum_shares(
-            self.records, self.selection.held.shares, self.rows, self.group, weight / WHOLE, unit, bins, out
-        )
+        kernels.sum_shares(self.records, self._shares, self.rows, self.group, weight / WHOLE, unit, bins, out)
 
     @cached_property
     def _cumulative(self) -> tuple[int, Floats]:
@@ -129,7 +128,7 @@ class Sample:
         first = self.column("first_bin").astype(np.int64)
         low, stop = (int(first.min()) - 1, int((first + self.column("bins")).max())) if len(first) else (0, 1)
         merged = np.zeros((2, self.groups, stop - low + 1))
-        kernels.merge(self.records, self.selection.held.shares, self.rows, self.group, self.weight / WHOLE, low, merged)
+        kernels.merge(self.records, self._shares, self.rows, self.group, self.weight / WHOLE, low, merged)
         return low, merged[0] + np.cumsum(merged[1], axis=1)
 
     @cached_property

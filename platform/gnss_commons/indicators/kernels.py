@@ -17,11 +17,11 @@ def merge(
     """
     for at in range(len(rows)):
         record = records[rows[at]]
-        first, bins = record.first_bin - low, record.bins
+        first, bins, own = record.first_bin - low, np.int64(record.bins), weight[at]
         source, target = shares[record.offset : record.offset + bins], out[0, group[at], first : first + bins]
-        for place in range(bins):
-            target[place] += weight[at] * source[place]
-        out[1, group[at], first + bins] += weight[at] * source[bins - 1]
+        for place in range(len(source)):
+            target[place] += own * np.int32(source[place])
+        out[1, group[at], first + bins] += own * source[-1]
 
 
 @numba.njit(cache=True, nogil=True)
@@ -38,13 +38,14 @@ def sum_shares(
     """Add to `out[unit, k]` each row's weighted cumulative share at `bins[group, k]`, linear between whole bins."""
     for at in range(len(rows)):
         record = records[rows[at]]
+        first, last, offset = float(record.first_bin), record.bins - 1.0, np.uint64(record.offset)
+        own, own_group, own_unit = weight[at], np.uint64(group[at]), np.uint64(unit[at])  # unsigned: no wrapping round
         for k in range(bins.shape[1]):
-            place = min(bins[group[at], k] - record.first_bin, record.bins - 1.0)
-            if place > -1:
-                above = int(np.ceil(place))
-                upper = float(shares[record.offset + above])
-                lower = float(shares[record.offset + above - 1]) if above else 0.0
-                out[unit[at], k] += weight[at] * (upper - (above - place) * (upper - lower))
+            place = max(min(bins[own_group, k] - first, last), -1.0) + 1  # counted from the empty bin before the first
+            below = np.uint64(min(place, last))
+            upper = float(shares[offset + below])
+            lower = float(shares[offset + below - np.uint64(1)]) if below else 0.0
+            out[own_unit, k] += own * (lower + (place - below) * (upper - lower))
 
 
 def warm_up() -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gnss_commons.archive.filters import FACETS, split_box
-from gnss_commons.archive.grid import GRID, NO_CELL, cell_name
+from gnss_commons.archive.grid import NO_CELL, cell_name
 from gnss_commons.indicators import snapshot
 from gnss_commons.indicators.layout import NO_SOURCE
 from gnss_commons.indicators.snapshot import Snapshot
@@ -28,16 +28,6 @@ def snapshot_for(chosen: Mapping[str, Any]) -> Snapshot:
     start, end = chosen.get("datetime", (None, None))
     part_days = (start and start.time() != dt.time.min) or (end and dt.time.min < end.time() < dt.time(23))
     return snapshot.current(hourly=bool(part_days or {*chosen, *chosen.get("group_by", ())} & {*_HOURS}))
-
-
-def _hours(held: Snapshot, rows: Ints, name: str) -> Ints:
-    """Of UTC, or of mean solar time at the middle of the cell; -1 for the latter in a log without a position."""
-    hour = held.slices["start_s"][rows] // 3600
-    if name == "hour":
-        return hour % 24
-    cell = held.slices["cell"][rows]
-    ahead = np.rint(GRID.centre_deg(np.maximum(cell, 0))[1] / 15).astype(np.int64)
-    return np.where(cell == NO_CELL, -1, (hour + ahead) % 24)
 
 
 def _datasets(held: Snapshot, chosen: Mapping[str, Any]) -> Bools:
@@ -77,7 +67,7 @@ def choose(held: Snapshot, chosen: Mapping[str, Any]) -> Ints:
         passing &= named[slices["source"]] | (slices["primary"] & (PRIMARY in sources))
     rows = np.flatnonzero(passing)
     for name in chosen.keys() & {*_HOURS}:
-        rows = rows[np.isin(_hours(held, rows, name), chosen[name])]
+        rows = rows[np.isin(held.slices[name][rows], chosen[name])]
     return rows
 
 
@@ -91,7 +81,7 @@ def coding(held: Snapshot, rows: Ints, name: str) -> Coding:
     if name == "cell":
         return held.slices["cell"][rows], lambda cell: None if cell == NO_CELL else cell_name(cell)
     if name in _HOURS:
-        return _hours(held, rows, name), lambda hour: None if hour < 0 else hour
+        return held.slices[name][rows], lambda hour: None if hour < 0 else hour
     unit = f"datetime64[{_CALENDAR[name]}]"
     days, day_of = renumber(held.slices["start_s"][rows] // 86_400)
     return days.astype("datetime64[D]").astype(unit).astype(np.int64)[day_of], lambda count: str(np.array(count, unit))
@@ -101,11 +91,18 @@ def renumber(numbers: Ints) -> tuple[Ints, Ints]:
     """The distinct numbers in order, and each number's place among them. Without sorting where their range is small."""
     if not len(numbers) or (span := int(numbers.max()) - (least := int(numbers.min())) + 1) > 16 * len(numbers):
         return np.unique(numbers, return_inverse=True)
-    present, shifted = np.zeros(span, bool), numbers.astype(np.int64) - least
+    present, shifted = np.zeros(span, bool), np.subtract(numbers, least, dtype=np.int64)
     present[shifted] = True
     distinct, place = np.flatnonzero(present), np.empty(span, np.int32)
     place[distinct] = np.arange(len(distinct))
-    return distinct + least, place[shifted].astype(np.int64)
+    return distinct + least, place.take(shifted).astype(np.int64)
+
+
+def _renumber_nearly_sorted(numbers: Ints) -> tuple[Ints, Ints]:
+    order, place = np.argsort(numbers, kind="stable"), np.empty(len(numbers), np.int64)
+    new = np.diff(rising := numbers[order], prepend=-1) != 0
+    place[order] = np.cumsum(new) - 1
+    return rising[new], place
 
 
 def combine(codes: Sequence[Ints], rows: int) -> tuple[Ints, Ints]:
@@ -126,8 +123,9 @@ class Selection:
 
     held: Snapshot
     groups: int
-    device: Ints  # of every slice in the snapshot; -1 if it isn't chosen
-    upload: Ints  # likewise
+    chosen: Bools  # this and the next two are of every slice in the snapshot
+    device: Ints
+    upload: Ints
     device_group: Ints
     upload_group: Ints
     upload_dataset: Ints
@@ -137,8 +135,11 @@ class Selection:
     def of(cls, held: Snapshot, rows: Ints, group: Ints, groups: int, weighting: str = "device") -> "Selection":
         dataset = held.slices["dataset"][rows]
         key, keys = held.datasets["device_key"][dataset], max(len(held.labels["device_key"]), 1)
-        datasets = max(len(held.alive), 1)
-        device, upload = np.full((2, len(held.slices["dataset"])), -1, np.int32)
+        chosen = np.zeros(len(held.slices["dataset"]), bool)
+        chosen[rows] = True
+        device, upload = np.zeros((2, len(chosen)), np.int64)
         devices, device[rows] = renumber(group * keys + key)
-        uploads, upload[rows] = renumber(group * datasets + dataset)
-        return cls(held, groups, device, upload, devices // keys, uploads // datasets, uploads % datasets, weighting)
+        uploads, upload[rows] = _renumber_nearly_sorted(dataset.astype(np.int64) * groups + group)
+        return cls(
+            held, groups, chosen, device, upload, devices // keys, uploads % groups, uploads // groups, weighting
+        )

@@ -16,6 +16,7 @@ from django.db.models import QuerySet
 
 from gnss_commons.archive import changes
 from gnss_commons.archive.filters import FACETS
+from gnss_commons.archive.grid import GRID, NO_CELL
 from gnss_commons.archive.models import Change
 from gnss_commons.indicators.layout import HELD, HISTOGRAM, SHARE, SLICE
 from gnss_commons.indicators.metrics import METRICS, Metric
@@ -27,6 +28,8 @@ CODED = (*FACETS, "simulated", "device_key")
 _BATCH = 2000
 _SLICE_COLUMNS = {
     "dataset": "i4",
+    "hour": "i1",
+    "local_hour": "i1",
     **{name: SLICE[name] for name in ("start_s", "end_s", "cell", "epochs", "source", "primary")},
 }
 _EDGES = ("west_deg", "south_deg", "east_deg", "north_deg")
@@ -41,7 +44,7 @@ class Snapshot:
     labels: dict[str, list]
     slices: dict[str, np.ndarray]
     histograms: dict[Metric, np.ndarray]  # `slice` and `offset` point into `slices` and `shares`
-    shares: np.ndarray
+    shares: dict[Metric, np.ndarray]  # apart, so that merging a metric reads straight through its own
 
 
 class _Shelf:
@@ -75,7 +78,7 @@ class Shelves:
         self._datasets = {"id": _Shelf("S32"), **{name: _Shelf("i4") for name in CODED}}
         self._slices = {name: _Shelf(dtype) for name, dtype in (_SLICE_COLUMNS | dict.fromkeys(_EDGES, "f4")).items()}
         self._histograms = {metric: _Shelf(HELD) for metric in METRICS}
-        self._shares = _Shelf(SHARE)
+        self._shares = {metric: _Shelf(SHARE) for metric in METRICS}
 
     def extend(self, rows: Iterable[tuple], alive: Bools) -> Snapshot:
         """Add rows of: a dataset's id, its summary's three parts, and its `CODED` fields. `alive` is of those held."""
@@ -88,7 +91,7 @@ class Shelves:
             self._labels,
             {name: shelf.array() for name, shelf in self._slices.items()},
             {metric: shelf.array() for metric, shelf in self._histograms.items()},
-            self._shares.array(),
+            {metric: shelf.array() for metric, shelf in self._shares.items()},
         )
 
     def _code(self, name: str, label: object) -> int:
@@ -108,14 +111,22 @@ class Shelves:
         held["slice"] = stored["slice"] + np.repeat(
             first_slices, [len(part) // HISTOGRAM.itemsize for part in histograms]
         )
-        held["offset"] = self._shares.length + np.cumsum(stored["bins"], dtype=np.int64) - stored["bins"]
+        bins = np.frombuffer(b"".join(shares), SHARE)
+        metric_of_bin = np.repeat(stored["metric"].astype(np.uint8), stored["bins"])
         for code, metric in enumerate(METRICS):
-            self._histograms[metric].append(held[held["metric"] == code])
-        self._shares.append(np.frombuffer(b"".join(shares), SHARE))
+            own = held[held["metric"] == code]
+            own["offset"] = self._shares[metric].length + np.cumsum(own["bins"], dtype=np.int64) - own["bins"]
+            self._histograms[metric].append(own)
+            self._shares[metric].append(bins[metric_of_bin == code])
 
         records = np.frombuffer(b"".join(slices), SLICE)
         derived = dict(zip(_EDGES, records["box_deg"].T, strict=True))
         derived["dataset"] = np.repeat(self._datasets["id"].length + np.arange(len(ids)), slice_counts)
+        derived["hour"] = records["start_s"] // 3600 % 24
+        ahead = np.rint(
+            GRID.centre_deg(np.maximum(records["cell"], 0))[1] / 15
+        )  # mean solar time, of the cell's middle
+        derived["local_hour"] = np.where(records["cell"] == NO_CELL, -1, (derived["hour"] + ahead) % 24)
         for name, shelf in self._slices.items():
             shelf.append(derived[name] if name in derived else records[name])
         self._datasets["id"].append([id.hex for id in ids])

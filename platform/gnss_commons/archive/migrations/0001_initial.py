@@ -1,6 +1,7 @@
 import django.contrib.gis.db.models.fields
 import django.core.validators
 import django.db.models.deletion
+import django.db.models.functions.text
 import django.utils.timezone
 from django.db import migrations, models
 
@@ -144,7 +145,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("id", models.UUIDField(primary_key=True, serialize=False)),
-                ("created", models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
+                ("created", models.DateTimeField(default=django.utils.timezone.now)),
                 ("updated", models.DateTimeField(default=django.utils.timezone.now)),
                 ("start", models.DateTimeField(db_index=True)),
                 ("end", models.DateTimeField(db_index=True)),
@@ -255,9 +256,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-            options={
-                "abstract": False,
-            },
         ),
         migrations.CreateModel(
             name="Release",
@@ -298,6 +296,26 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="ReleaseFile",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("path", models.CharField(max_length=200)),
+                (
+                    "blob",
+                    models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="store.blob"),
+                ),
+                (
+                    "release",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="files", to="archive.release"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ("id",),
+            },
+        ),
+        migrations.CreateModel(
             name="DatasetFile",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -324,25 +342,18 @@ class Migration(migrations.Migration):
                 "constraints": [models.UniqueConstraint(fields=("dataset", "name"), name="one_dataset_file_per_name")],
             },
         ),
-        migrations.CreateModel(
-            name="ReleaseFile",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("path", models.CharField(max_length=200)),
-                (
-                    "blob",
-                    models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="store.blob"),
-                ),
-                (
-                    "release",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="files", to="archive.release"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ("id",),
-                "constraints": [models.UniqueConstraint(fields=("release", "path"), name="one_release_file_per_path")],
-            },
+        migrations.AddIndex(
+            model_name="dataset",
+            index=models.Index(fields=["created", "start", "end"], name="datasets_in_order"),
+        ),
+        migrations.AddIndex(
+            model_name="dataset",
+            index=models.Index(
+                django.db.models.functions.text.Lower("device_model"), models.F("created"), name="datasets_of_a_model"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="releasefile",
+            constraint=models.UniqueConstraint(fields=("release", "path"), name="one_release_file_per_path"),
         ),
     ]

@@ -75,7 +75,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("primary", "Seen in the standard or law itself"),
                             ("research", "A research paper's proposal, not a standard"),
-                            ("second-hand", "Second-hand: not seen in the source itself"),
+                            ("second-hand", "Taken from others' reports, not seen in the source itself"),
                             ("own", "This project's own figure: no source was found"),
                         ],
                         help_text="How well that source was checked",
