@@ -1,9 +1,10 @@
 """How long a report takes to draw, and how large it is: for a real day at 30 s and a simulated day at 1 Hz."""
 
 import gzip
+import io
 from collections.abc import Iterator
 
-from benchmarks.measure import DATA, time_call
+from benchmarks.measure import DATA, Cost, time_call
 from gnss_processing.core.analysis import Analysis
 from gnss_processing.core.geodesy import Point
 from gnss_processing.core.options import Options
@@ -11,7 +12,9 @@ from gnss_processing.pipeline import analyse
 from gnss_processing.products import load_products
 from gnss_processing.readers import read_log
 from gnss_processing.reporting.document import render_document
+from gnss_processing.reporting.stored import DRAWN_COLUMNS, read_drawn
 from gnss_processing.simulation import simulate
+from gnss_processing.writers.parquet import write_parquet
 
 BELE = DATA / "stations" / "2024-01-10-equatorial"
 
@@ -25,12 +28,21 @@ def analyses() -> Iterator[tuple[str, Analysis]]:
     yield "Simulated, a day at 1 Hz", analyse(day.log, options=Options(truth=day.truth))
 
 
+def reading_cost(analysis: Analysis) -> Cost:
+    """What a page adds to the drawing, the first time that it is opened."""
+    files = {stem: io.BytesIO() for stem in DRAWN_COLUMNS}
+    for stem, file in files.items():
+        write_parquet(analysis.tables[stem], file)
+    return time_call(lambda: [read_drawn(stem, file) for stem, file in files.items()])
+
+
 def main() -> None:
-    print("| Log | Drawing | Size | Compressed |\n|---|---|---|---|")
+    print("| Log | Drawing | Reading the tables | Size | Compressed |\n|---|---|---|---|---|")
     for name, analysis in analyses():
         cost = time_call(lambda analysis=analysis: render_document(analysis, "log"), repeats=5)
         page = render_document(analysis, "log").encode()
-        print(f"| {name} | {cost} | {len(page) / 1e3:.0f} kB | {len(gzip.compress(page)) / 1e3:.0f} kB |")
+        sizes = f"{len(page) / 1e3:.0f} kB | {len(gzip.compress(page)) / 1e3:.0f} kB"
+        print(f"| {name} | {cost} | {reading_cost(analysis)} | {sizes} |")
 
 
 if __name__ == "__main__":

@@ -61,7 +61,7 @@ class UploadAdmin(CuratorsView):
     )
     actions = ("approve", "reject", "reanalyse")
 
-    def view_on_site(self, upload: Upload) -> str:  # type: ignore[override]
+    def view_on_site(self, upload: Upload) -> str:
         return reverse("review", args=[upload.pk])
 
     def errors(self, upload: Upload) -> str:

@@ -4,7 +4,6 @@ import hashlib
 import json
 from collections.abc import Iterable
 
-import pyarrow.parquet as pq
 from django.core.cache import cache
 from django.utils.html import json_script
 from markupsafe import Markup
@@ -16,20 +15,16 @@ from gnss_commons.pages.tasks import report_key
 from gnss_commons.store import blobs
 from gnss_commons.store.models import Blob
 from gnss_commons.uploads.models import Upload, UploadFile
-from gnss_commons.uploads.results import load_analysis
 from gnss_processing.core.analysis import Analysis
 from gnss_processing.core.arrays import Json
-from gnss_processing.core.results import RESULT_TABLES
 from gnss_processing.reporting.body import Sections, draw_sections, render_body
 from gnss_processing.reporting.document import render_document
 from gnss_processing.reporting.markup import NOTHING, paragraph, tag
-from gnss_processing.reporting.thinning import THINNED_TABLES, spread_rows
+from gnss_processing.reporting.stored import DRAWN_COLUMNS, read_drawn
 from gnss_processing.reporting.track import track_geojson
-from gnss_processing.writers.parquet import from_arrow
 
 Files = list[tuple[str, Blob]]
 
-_DRAWN_TABLES = RESULT_TABLES.keys() - {"observations"}
 _WORTH_CACHING_BYTES = 4 << 20
 _CACHED_S = 1800
 _CELL_ZOOM = 8
@@ -37,23 +32,14 @@ _CELL_ZOOM = 8
 
 def _drawn(files: Iterable[tuple[str, Blob | None]]) -> Files:
     stems = ((name.removesuffix(".parquet"), blob) for name, blob in files)
-    return [(stem, blob) for stem, blob in stems if blob and stem in _DRAWN_TABLES]
+    return [(stem, blob) for stem, blob in stems if blob and stem in DRAWN_COLUMNS]
 
 
 def _read(report: Json, files: Files) -> Analysis:
-    """The tables that are drawn, thinned as they are read, so that a day at 1 Hz is never in memory whole."""
     tables = {}
     for stem, blob in files:
         with blobs.open_blob(blob) as file:
-            parquet, parts, first = pq.ParquetFile(file), [], 0
-            rows = spread_rows(parquet.metadata.num_rows) if stem in THINNED_TABLES else None
-            for group in map(parquet.read_row_group, range(parquet.num_row_groups)):
-                kept = (
-                    group if rows is None else group.take(rows[(rows >= first) & (rows < first + len(group))] - first)
-                )
-                parts.append(from_arrow(RESULT_TABLES[stem], kept))
-                first += len(group)
-        tables[stem] = RESULT_TABLES[stem].concatenate(parts)
+            tables[stem] = read_drawn(stem, file)
     return Analysis(report, **tables)  # type: ignore[arg-type]
 
 
@@ -115,5 +101,5 @@ def dataset_report(dataset: Dataset) -> Markup:
 
 def first_place(upload: Upload) -> str:
     """`[lat, lon]` of the log's first fix, where a map for its owner can open; blank if it has none."""
-    positions = load_analysis(upload, ("positions",)).positions
+    positions = _read({}, [file for file in _upload_files(upload) if file[0] == "positions"]).positions
     return json.dumps([positions.lat_deg[0], positions.lon_deg[0]]) if len(positions) else ""

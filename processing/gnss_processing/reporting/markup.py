@@ -8,7 +8,7 @@ NOTHING = Markup()
 
 
 def join(parts: Iterable[object], separator: str = "") -> Markup:
-    return Markup(separator).join(part for part in parts if part is not None and part != "")
+    return Markup(separator).join(escape(part) for part in parts if part is not None and part != "")
 
 
 def tag(name: str, *children: object, **attributes: object) -> Markup:

@@ -61,7 +61,8 @@ def _cn0_over_time(sky: Sky) -> Markup:
 
 def _cn0_by_elevation(report: Json) -> Markup:
     binned = (report.get("reception") or {}).get("cn0_by_elevation") or {"signals": {}}
-    series, seen = [], set()
+    series = []
+    seen: set[tuple[str, str]] = set()
     for name, means in sorted(binned["signals"].items(), key=lambda item: (SYSTEM_LETTERS.index(item[0][0]), item[0])):
         letter, signal = name.split()
         bands = {band for system, band in seen if system == letter}

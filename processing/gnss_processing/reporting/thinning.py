@@ -9,7 +9,6 @@ from gnss_processing.core.table import Table
 
 T = TypeVar("T", bound=Table)
 
-THINNED_TABLES = ("sky", "tec")
 MOST_ROWS = 60_000
 _RUN_ROWS = 100  # about two epochs' worth
 

@@ -2,6 +2,7 @@ import hashlib
 import io
 import json
 import re
+import socket
 import zipfile
 
 import pytest
@@ -57,6 +58,16 @@ def test_with_a_mail_server_the_address_is_confirmed_first(visit, with_smtp):
     assert not signed_in(client)
     client.post(mailed_path())
     assert signed_in(client)
+
+
+def test_a_mail_server_that_is_down_gets_a_clear_page(visit, with_smtp, settings):
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        settings.EMAIL_HOST, settings.EMAIL_PORT = closed.getsockname()
+        response = visit().post("/accounts/signup/", SIGN_UP)
+    assert (response.status_code, "could not be sent" in response.text) == (503, True)
+    assert User.objects.exists()
 
 
 def test_an_account_from_adduser_has_no_address_to_confirm(visit, with_smtp, password):

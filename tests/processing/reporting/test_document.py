@@ -1,4 +1,5 @@
 import dataclasses
+import io
 import re
 import subprocess
 import sys
@@ -15,11 +16,14 @@ from gnss_processing.core.results import Positions
 from gnss_processing.core.time import SECOND_NS
 from gnss_processing.pipeline import analyse
 from gnss_processing.products import Products
+from gnss_processing.reporting import thinning
 from gnss_processing.reporting.body import draw_sections, render_body
 from gnss_processing.reporting.document import render_document
+from gnss_processing.reporting.stored import DRAWN_COLUMNS, read_drawn
 from gnss_processing.reporting.track import track_geojson
 from gnss_processing.reporting.wording import metres
 from gnss_processing.simulation import simulate
+from gnss_processing.writers import parquet
 
 
 def parsed(analysis):
@@ -68,6 +72,17 @@ def test_the_circles_hold_their_share_of_the_fixes(station):
     radii_m = [float(circle.get("r")[:-1]) * per_cent_m for circle in figure.iter("circle")]
     shares = [np.mean(np.hypot(own.east_m, own.north_m) <= radius_m) for radius_m in radii_m]
     assert shares == pytest.approx([0.5, 0.95, 0.99], abs=0.01)
+
+
+def test_what_is_read_back_for_drawing_gives_the_same_report(station, monkeypatch):
+    monkeypatch.setattr(thinning, "MOST_ROWS", 2000)
+    monkeypatch.setattr(parquet, "_ROW_GROUP_ROWS", 750)
+    tables = {}
+    for stem in DRAWN_COLUMNS:
+        parquet.write_parquet(station.tables[stem], file := io.BytesIO())
+        tables[stem] = read_drawn(stem, file)
+    assert len(tables["sky"]) == 2000 < len(station.sky)
+    assert draw_sections(Analysis(station.report, **tables)) == draw_sections(station)
 
 
 def test_statistics_alone_make_a_report_too(station):

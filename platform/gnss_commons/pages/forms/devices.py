@@ -20,7 +20,10 @@ def _use_cases() -> list[tuple[str, str]]:
 class CircumstancesForm(forms.ModelForm):
     use_case = forms.ChoiceField(choices=_use_cases, required=False)
     visibility = forms.ChoiceField(
-        label="What the public gets", choices=list(VISIBILITY_MEANINGS.items()), widget=forms.RadioSelect
+        label="What the public gets",
+        choices=list(VISIBILITY_MEANINGS.items()),
+        widget=forms.RadioSelect,
+        initial="obscured",
     )
 
     def __init__(self, *args: object, **kwargs: object) -> None:

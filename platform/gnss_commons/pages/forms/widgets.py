@@ -10,7 +10,7 @@ class DecimalText(forms.FloatField):
 
     widget = forms.TextInput
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         return super().to_python(str(value or "").replace(",", ".").replace("−", "-").strip(" °"))
 
 

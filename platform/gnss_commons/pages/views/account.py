@@ -19,7 +19,8 @@ from gnss_commons.uploads import owners
 @for_volunteers
 def profile(request: SignedIn) -> HttpResponse:
     user = request.user
-    form = ProfileForm(*posted(request), initial={name: getattr(user, name) for name in ProfileForm.base_fields})
+    form = ProfileForm(*posted(request))
+    form.initial = {name: getattr(user, name) for name in form.fields}
     if form.is_valid():
         if "credit_name" in form.changed_data:
             owners.change_credit(user, form.cleaned_data["credit_name"])
@@ -87,4 +88,4 @@ def your_data(request: SignedIn) -> HttpResponse:
         return redirect("front")
     return render(
         request, "pages/account/data.html", {"form": form, "upload_count": request.user.uploads.live().count()}
-    )  # type: ignore[attr-defined]
+    )

@@ -12,6 +12,7 @@ from django.utils.safestring import mark_safe
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 from rest_framework.exceptions import ValidationError
+from rest_framework.serializers import as_serializer_error
 
 from gnss_commons.archive import citation, lookup
 from gnss_commons.archive.filters import Filters, select
@@ -32,7 +33,7 @@ def _marks(datasets: QuerySet[Dataset]) -> list[Json]:
     placed = datasets.exclude(footprint=None).annotate(place=AsGeoJSON(PointOnSurface("footprint"), precision=5))
     return [
         {
-            "place": json.loads(dataset.place)["coordinates"][::-1],  # type: ignore[attr-defined]
+            "place": json.loads(dataset.place)["coordinates"][::-1],
             "title": dataset.title,
             "url": dataset.get_absolute_url(),
             "exact": dataset.visibility == "open",
@@ -48,7 +49,7 @@ def browse(request: HttpRequest) -> HttpResponse:
         chosen = Filters.read(request.GET)
         datasets = newest(select(chosen))
     except ValidationError as error:
-        chosen, datasets, problems = {}, Dataset.objects.none(), dict(error.detail)  # type: ignore[arg-type]
+        chosen, datasets, problems = {}, Dataset.objects.none(), as_serializer_error(error)
     context = {
         "form": form,
         "problems": [(form[name].label if name in form.fields else name, said[0]) for name, said in problems.items()],

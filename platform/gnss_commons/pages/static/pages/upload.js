@@ -109,7 +109,12 @@
     input.addEventListener(name, () => drop.classList.toggle("over", name === "dragenter"));
   }
   const defaults = JSON.parse(document.getElementById("defaults").textContent);
-  form.elements.device.addEventListener("change", ({ target }) => {
-    for (const [name, value] of Object.entries(defaults[target.value])) if (form.elements[name]) form.elements[name].value = value;
+  const chosen = new Set(["pk"]); // another device's defaults leave these alone
+  form.addEventListener("change", ({ target }) => {
+    chosen.add(target.name);
+    for (const [name, value] of target.name === "device" ? Object.entries(defaults[target.value]) : []) {
+      if (!chosen.has(name)) form.elements[name].value = value;
+    }
   });
+  form.addEventListener("invalid", ({ target }) => target.closest("details")?.setAttribute("open", ""), true);
 })();
