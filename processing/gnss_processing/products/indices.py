@@ -157,7 +157,7 @@ def _celestrak(names: list[str]) -> _Parser:
         def number(name: str) -> float:
             return float(row.get(name, "") or "nan")
 
-        year, month, day = row["DATE"].split("-")
+        year, month, day = row.get("DATE", "").split("-")
         hour = _midnight(year, month, day)
         if hour is not None and row.get("F10.7_DATA_TYPE", "OBS") in ("OBS", "INT"):
             kp = [number(f"KP{eighth}") / 10 for eighth in range(1, 9)]
