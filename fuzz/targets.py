@@ -17,7 +17,7 @@ from tests.processing.readers import samples
 from tests.processing.readers.checks import assert_sound, zipped
 from tests.real_data import FIXTURES
 
-_SP3 = "#cP2024  5  3  0  0  0.00000000      12 ORBIT IGS20 FIT TEST\n%c G  cc GPS\n" + "".join(
+_SP3 = "#cP2024  5  3  0  0  0.00000000      12 ORBIT IGS20 FIT TEST\n## 2312\n%c G  cc GPS\n" + "".join(
     f"*  2024  5  3 {hour:2d}  0  0.00000000\nPG05  15000.000000 -20000.000000   9000.{hour:06d}    100.000000\n"
     for hour in range(12)
 )

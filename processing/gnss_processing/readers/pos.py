@@ -19,6 +19,7 @@ _QUALITIES = ("unknown", "rtk-fixed", "rtk-float", "sbas", "differential", "auto
 _COLUMN_LINE = re.compile(rb"(?m)^[%#] +(GPST|UTC|JST)[ ,;\t]+(latitude\(d'|latitude|x-ecef|e-baseline).*")
 _AS_BLANKS = bytes.maketrans(b"/:,;", b"    ")
 _AHEAD_OF_UTC_NS = {b"UTC": 0, b"JST": 9 * HOUR_NS}
+_SHORTEST_ROW = 25
 _VELOCITY_AFTER_QUALITY = 10  # fields: the count of satellites, six deviations, age and ratio lie between
 
 
@@ -29,7 +30,8 @@ def read(data: bytes, hints: Hints) -> Log:
     columns = _COLUMN_LINE.search(head)
     scale, form = columns.groups() if columns else (b"GPST", b"")
     lines = Spans.lines(data.translate(_AS_BLANKS))
-    fields = lines.take(is_digit(lines.char(0)) | is_digit(lines.char(1))).split(" ", 30)
+    lines = lines.take(is_digit(lines.char(0)) | is_digit(lines.char(1)))
+    fields = lines.take(lines.lengths >= _SHORTEST_ROW).split(" ", 30)
     usual = np.bincount(fields.counts, minlength=1).argmax()
     whole = fields.counts == usual
     fields = fields.take(whole)
@@ -80,7 +82,9 @@ def read(data: bytes, hints: Hints) -> Log:
         no_fix_ns=time_ns[quality == 0],
         receiver=Receiver(program=label(program[1]) if program else ""),
         notes=notes
-        + counted("damaged-records", (~whole).sum() + (np.isnan(height_m) & np.isfinite(lat_deg + lon_deg)).sum()),
+        + counted(
+            "damaged-records", len(lines) - len(fields) + (np.isnan(height_m) & np.isfinite(lat_deg + lon_deg)).sum()
+        ),
         simulated=SIMULATED_MARK.encode() in head,
     )
 

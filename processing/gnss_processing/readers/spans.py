@@ -16,13 +16,12 @@ _BLOCK_BYTES = 1 << 20
 def positions_of(text: Ints, byte: int) -> Ints:
     """Where a byte stands in the text. It works by blocks, to need no second array of the text's size."""
     blocks, count = [np.empty(0, np.int64)], 0
+    most = min(limits.MAX_RECORDS, max(limits.FREE_RECORDS, len(text) // limits.MIN_RECORD_BYTES))
     for at in range(0, len(text), _BLOCK_BYTES):
         blocks.append(np.flatnonzero(text[at : at + _BLOCK_BYTES] == byte) + at)
         count += len(blocks[-1])
-        if count > limits.MAX_RECORDS:
-            raise UnreadableFile(
-                f"The file has more than the limit of {limits.MAX_RECORDS:,} lines, sentences or tags."
-            )
+        if count > most:
+            raise UnreadableFile(f"The file has more than the limit of {most:,} lines, sentences or tags for its size.")
     return np.concatenate(blocks)
 
 
