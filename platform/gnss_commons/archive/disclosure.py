@@ -63,7 +63,7 @@ def disclose(publication: Publication) -> Disclosure | None:
     upload, log, analysis = publication.upload, publication.log, publication.analysis
     if upload.visibility not in ("open", "obscured"):
         return None
-    tables = analysis.tables
+    tables: dict[str, Any] = analysis.tables
     times = [part for part in (log.epochs_ns, *(table.time_ns for table in tables.values())) if len(part)]
     whole_ns = np.array([[min(part.min() for part in times), max(part.max() for part in times)]])
     if upload.visibility == "obscured":

@@ -117,7 +117,7 @@ def ready(file: DatasetFile) -> Blob:
 
 
 def derive_in_advance(dataset_id: str) -> None:
-    for file in DatasetFile.objects.filter(dataset=dataset_id, blob=None):
+    for file in DatasetFile.objects.filter(dataset=uuid.UUID(dataset_id), blob=None):
         try:
             if DERIVED[file.name].in_advance:
                 ready(file)

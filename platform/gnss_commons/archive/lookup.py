@@ -20,7 +20,7 @@ def with_files(datasets: QuerySet[Dataset]) -> QuerySet[Dataset]:
     return with_geojson(datasets).prefetch_related(Prefetch("files", DatasetFile.objects.select_related("blob")))
 
 
-def find(dataset_id: uuid.UUID | None) -> Dataset:
+def find(dataset_id: uuid.UUID) -> Dataset:
     if dataset := with_files(Dataset.objects.filter(pk=dataset_id)).first():
         return dataset
     if tombstone := Tombstone.objects.filter(pk=dataset_id).first():

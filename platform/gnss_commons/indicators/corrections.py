@@ -31,7 +31,8 @@ def _interval(values: Floats, weight: Floats, unit: Ints) -> list[float | None]:
     return [rounded(mean - reach, 4), rounded(mean + reach, 4)]
 
 
-def _pool(logs: list[tuple[str, int, float, float]]) -> Json:
+def _pool(logs: list[tuple]) -> Json:
+    """Each log is its device, and the count, mean and deviation of its errors."""
     devices, device = np.unique([log[0] for log in logs], return_inverse=True)
     fixes, mean_m, sd_m = np.array([log[1:] for log in logs], float).T
     weight = fixes / np.bincount(device, fixes)[device] / len(devices)
@@ -57,7 +58,7 @@ def corrections(chosen: Mapping[str, Any]) -> list[Json]:
     names = [name for name in _ORDERS if name in (*chosen.get("group_by", _ORDERS), "model")]
     groups = defaultdict(list)
     for device, cell, storm_class, models in datasets.values_list("device_key", "cell", "storm_class", "corrections"):
-        for model, figures in models.items():
+        for model, figures in (models or {}).items():
             log = {"latitude_band": _band(cell), "storm_class": storm_class, "model": model}
             if all(log[name] in chosen.get(name, _ORDERS[name]) for name in log):
                 groups[tuple(_ORDERS[name].index(log[name]) for name in names)].append((device, *figures))

@@ -39,6 +39,10 @@ def student_factor(units: ArrayLike) -> Floats:
     return np.interp(1 / np.maximum(np.subtract(units, 1), 1), _PER_FREEDOM, _STUDENT)
 
 
+def _sums(index: Ints, values: np.ndarray, length: int) -> Floats:
+    return np.asarray(np.bincount(index, values, length), float)
+
+
 class Sample:
     """One metric's histograms in a selection, weighted so that each group's weights add up to 1."""
 
@@ -68,7 +72,7 @@ class Sample:
         return self._picked[name]
 
     def average(self, values: np.ndarray) -> Floats:
-        return np.bincount(self.group, self.weight * values, self.groups)
+        return _sums(self.group, self.weight * values, self.groups)
 
     @cached_property
     def _units(self) -> tuple[Ints, Ints, Floats, Ints]:
@@ -79,7 +83,7 @@ class Sample:
         unit[few] = len(selection.device_group) + upload
         present, unit = renumber(unit)
         group = np.concatenate([selection.device_group, selection.upload_group[uploads]])[present]
-        return unit, group, np.bincount(unit, self.weight, len(group)), np.bincount(group, minlength=self.groups)
+        return unit, group, _sums(unit, self.weight, len(group)), np.bincount(group, minlength=self.groups)
 
     def _shifts(self, sums: Floats, share: Floats) -> Floats:
         """How leaving out each unit changes its group's share, from the units' weighted sums of shares."""
@@ -103,7 +107,7 @@ class Sample:
     def share(self, values: Floats) -> Estimate:
         """The pooled share, from each row's own, with Korn and Graubard's interval, which holds up near 1."""
         share, slices = np.clip(self.average(values), 0, 1), self.selection.held.slices
-        variance = self._variance(self._shifts(np.bincount(self._units[0], self.weight * values), share))
+        variance = self._variance(self._shifts(_sums(self._units[0], self.weight * values, 0), share))
         spans_s = slices["end_s"][self.slices] - slices["start_s"][self.slices]
         trials = np.minimum(1 + spans_s / _INDEPENDENT_S, self.column("epochs"))
         most = 1 / np.maximum(self.average(self.weight / trials), 1e-12)
@@ -163,8 +167,8 @@ class Sample:
     def _between(self) -> tuple[Floats, Floats]:
         """The variance of the mean of the units' medians, and the variance between those medians, in bins."""
         unit, group, _, _ = self._units
-        sums = np.bincount(unit, self.weight * self.column("median_bin"), len(group))
-        of_mean = self._variance(self._shifts(sums, np.bincount(group, sums, self.groups)))
+        sums = _sums(unit, self.weight * self.column("median_bin"), len(group))
+        of_mean = self._variance(self._shifts(sums, _sums(group, sums, self.groups)))
         return of_mean, of_mean * self._effective_units
 
     def _spread_reach(self, share: float, from_median: Floats) -> Floats:

@@ -91,7 +91,7 @@ def indicators(chosen: Mapping[str, Any]) -> Json:
     chosen_slices = Selection.of(
         held, rows, group * len(sources) + source, len(labels) * len(sources), answer["weighting"]
     )
-    found = []
+    found: list[tuple[int, Json]] = []
     for metric in METRICS:
         wanted = metric.name in chosen.get("metric", [metric.name])
         if wanted and metric.measures in (None, *chosen.get("measures", [metric.measures])):

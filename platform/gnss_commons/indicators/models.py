@@ -1,5 +1,6 @@
 import dataclasses
 import math
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -11,7 +12,7 @@ REQUIREMENT_FIELDS = tuple(field.name for field in dataclasses.fields(Requiremen
 _LIMITS = ("horizontal_m", "vertical_m", "horizontal_alert_m", "vertical_alert_m", "time_error_ns")
 
 
-def _optional(help_text: str) -> models.FloatField:
+def _optional(help_text: str) -> Any:
     return models.FloatField(null=True, blank=True, help_text=help_text)
 
 

@@ -107,7 +107,8 @@ def _renumber_nearly_sorted(numbers: Ints) -> tuple[Ints, Ints]:
 
 def combine(codes: Sequence[Ints], rows: int) -> tuple[Ints, Ints]:
     """Number the distinct combinations of codes in order. Returns each row's number, and a row of each number."""
-    number, count = np.zeros(rows, np.int64), min(rows, 1)
+    number: Ints = np.zeros(rows, np.int64)
+    count = min(rows, 1)
     for code in codes:
         values, place = renumber(code)
         distinct, number = (values, place) if count == 1 else renumber(number * len(values) + place)

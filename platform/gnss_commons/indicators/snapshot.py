@@ -9,6 +9,7 @@ import mmap
 import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from django.db import transaction
@@ -26,7 +27,7 @@ from gnss_processing.core.arrays import Bools
 
 CODED = (*FACETS, "simulated", "device_key")
 _BATCH = 2000
-_SLICE_COLUMNS = {
+_SLICE_COLUMNS: dict[str, Any] = {
     "dataset": "i4",
     "hour": "i1",
     "local_hour": "i1",

@@ -19,6 +19,7 @@ from gnss_commons.indicators.requirements import ALERT_AVAILABILITY, CHECKS
 from gnss_processing.core.arrays import Json
 
 _DATASETS_SHOWN = 20
+_SCOPE = frozenset(questions.OneSource().fields.keys())
 _BESIDE_ERRORS = (
     "availability",
     "continuity",
@@ -45,7 +46,7 @@ def _page(name: str, form_class: type[forms.ScopeForm], answer: Callable[[Asked,
             and Dataset.objects.exists()
         ):
             asked["simulated"] = "true"
-        scope = {key: asked[key] for key in questions.OneSource().fields if key in asked}
+        scope = {key: text for key, text in asked.items() if key in _SCOPE}
         form, context, problems = form_class(asked), {}, []
         try:
             simulated = questions.OneSource.read(scope).get("simulated", False)

@@ -1,6 +1,7 @@
 """/api/v1/stac/"""
 
 import json
+import uuid
 from collections.abc import Mapping
 from typing import Any
 
@@ -44,9 +45,10 @@ class _View(PublicView):
     def handle_exception(self, exc: Exception) -> Response:
         """Both standards want a code and a description."""
         response = super().handle_exception(exc)
-        causes = {name: " ".join(cause) if isinstance(cause, list) else cause for name, cause in response.data.items()}
+        said = dict(response.data)
+        causes = {name: " ".join(cause) if isinstance(cause, list) else cause for name, cause in said.items()}
         description = causes.get("detail") or " ".join(f"{name}: {cause}" for name, cause in causes.items())
-        response.data = {**response.data, "code": response.status_text.replace(" ", ""), "description": description}
+        response.data = {**said, "code": response.status_text.replace(" ", ""), "description": description}
         return response
 
     def page(self, chosen: Mapping[str, Any], *more_links: Any) -> Response:
@@ -97,7 +99,7 @@ class Items(_View):
 class Item(_View):
     @_documented("item", GEOJSON, parameters=[_COLLECTION, OpenApiParameter("featureId", OpenApiTypes.UUID, "path")])
     def get(self, request: Request, **ids: str) -> Response:
-        dataset = lookup.find(parse_id(ids["featureId"]))
+        dataset = lookup.find(parse_id(ids["featureId"]) or uuid.UUID(int=0))
         return Response(documents.items(self.site, [dataset])[0], content_type=GEOJSON)
 
 

@@ -79,7 +79,7 @@ def collection(site: str) -> Json:
     }
 
 
-def _item(site: str, dataset: Dataset, files: list[tuple[str, str | None, int | None]]) -> Json:
+def _item(site: str, dataset: Dataset, files: Sequence[tuple[str, str | None, int | None]]) -> Json:
     geometry, record = footprint(dataset), f"{site}/api/v1/datasets/{dataset.pk}/"
     assets: Json = {"report": {"href": record, "type": JSON, "title": "Report and provenance", "roles": ["metadata"]}}
     for name, sha256, size in files:

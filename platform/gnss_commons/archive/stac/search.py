@@ -102,5 +102,7 @@ def find_page(chosen: Mapping[str, Any]) -> tuple[list[Dataset], str | None]:
         created, last_id = chosen["token"]
         datasets = datasets.filter(Q(created__lt=created) | Q(pk__lt=last_id), created__lte=created)
     found = list(with_geojson(datasets).defer(*BULKY_FIELDS).order_by("-created", "-id")[: limit + 1])
-    last = found[limit - 1] if len(found) > limit else None
-    return found[:limit], last and f"{(last.created - _EPOCH) // _MICROSECOND}_{last.pk.hex}"  # type: ignore[return-value]
+    if len(found) <= limit:
+        return found, None
+    last = found[limit - 1]
+    return found[:limit], f"{(last.created - _EPOCH) // _MICROSECOND}_{last.pk.hex}"

@@ -20,6 +20,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PAGINATION_CLASS": "gnss_commons.config.api.NewestFirst",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "DEFAULT_THROTTLE_CLASSES": ["gnss_commons.archive.throttles.PerMinute"],
+    "UNICODE_JSON": False,  # an error may quote a lone surrogate, which UTF-8 can't hold
     "EXCEPTION_HANDLER": "gnss_commons.config.api.handle_exception",
     "NUM_PROXIES": TRUSTED_PROXIES,
 }
