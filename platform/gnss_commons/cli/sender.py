@@ -30,6 +30,7 @@ class Sender:
         if not (token.isascii() and token.isprintable()):
             raise Refusal("The token holds characters that no token has. Copy it again.")
         self._server, self._retries, self._failures = server.rstrip("/"), retries, 0
+        self._delivered = 0
         self._session = requests.Session()
         self._session.auth = lambda request: request.headers.update({"Authorization": f"Token {token}"}) or request
         self._session.headers["Tus-Resumable"] = "1.0.0"
@@ -40,7 +41,7 @@ class Sender:
             sha256, size = hashlib.file_digest(file, "sha256").hexdigest(), file.tell()
             name = path.name.encode(errors="replace").decode()
             metadata = fields | {"filename": name, "sha256": sha256, "growing": "true"}
-            self._failures = 0
+            self._failures = self._delivered = 0
             while True:
                 try:
                     return self._send_once(file, size, metadata, progress)
@@ -64,13 +65,14 @@ class Sender:
         state = self._ask("POST", "/api/v1/uploads/tus/", headers=announcement).headers
         route = state["Location"][state["Location"].index("/api/v1/") :]
         while (offset := int(state["Upload-Offset"])) < size:
+            if offset > self._delivered:  # even if the line broke before a whole part was through
+                self._failures, self._delivered = 0, offset
             progress(offset, size)
             file.seek(offset)
             if not (part := file.read(min(_PART_BYTES, size - offset))):
                 raise Refusal("It was cut short while it was being sent.")
             headers = {"Upload-Offset": str(offset), "Content-Type": "application/offset+octet-stream"}
             state = self._ask("PATCH", route, headers=headers, data=part).headers
-            self._failures = 0
         progress(size, size)
         return f"sent: {state['Upload-Id']}"
 

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from gnss_commons.cli.refusal import Refusal
@@ -52,12 +53,18 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _files(paths: list[Path]) -> list[Path]:
-    """In a folder, hidden files and those that a logger has only just opened are passed over."""
+    """In a folder, hidden files and folders, and files that a logger has only just opened, are passed over."""
     files: list[Path] = []
     for path in paths:
-        found = (file for file in sorted(path.rglob("[!.]*")) if file.is_file() and file.stat().st_size)
-        files += found if path.is_dir() else [path]
+        files += sorted(file for file in path.rglob("*") if _is_log(file, path)) if path.is_dir() else [path]
     return files
+
+
+def _is_log(file: Path, folder: Path) -> bool:
+    hidden = any(part.startswith(".") for part in file.relative_to(folder).parts)
+    with suppress(FileNotFoundError):  # a logger may rename it at any time
+        return not hidden and file.is_file() and file.stat().st_size > 0
+    return False
 
 
 class _Bar:

@@ -19,6 +19,9 @@ class JsonFormatter(logging.Formatter):
             "logger": record.name,
             "message": record.getMessage(),
         }
+        if record.name == "django.request":  # its messages quote the path
+            match = getattr(getattr(record, "request", None), "resolver_match", None)
+            line |= {"message": "Request failed", "route": match.route if match else ""}
         # Logging is set up before the models can be imported, and no job runs until they have been.
         current_job = getattr(sys.modules.get("gnss_commons.jobs.runner"), "current_job", None)
         if current_job and (job := current_job.get()):

@@ -1,4 +1,4 @@
-"""The request log, and clear answers while the database or the disk is out."""
+"""The request log, and clear answers when the connection, the database or the disk fails."""
 
 import errno
 import logging
@@ -6,14 +6,22 @@ import time
 from collections.abc import Callable
 
 from botocore.exceptions import BotoCoreError, ClientError
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.deprecation import MiddlewareMixin
+
+from gnss_commons.operations import bodies
 
 logger = logging.getLogger("gnss_commons.requests")
 
 View = Callable[[HttpRequest], HttpResponse]
 _DISK_FULL_STATE = "53100"  # PostgreSQL's SQLSTATE
+_TOO_MUCH: dict[type, str] = {
+    RequestDataTooBig: "The request's text is too long. Send logs and products as files of a multipart form.",
+    TooManyFieldsSent: "The request has too many fields.",
+    TooManyFilesSent: "The request has too many files. Send one log a request, and many products as one zip.",
+}
 
 
 def log_requests(get_response: View) -> View:
@@ -31,7 +39,16 @@ def log_requests(get_response: View) -> View:
 
 
 class Outages(MiddlewareMixin):
+    def process_request(self, request: HttpRequest) -> None:
+        bodies.insist_on_whole_form(request)
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        bodies.hear_out(request, response)
+        return response
+
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if (too_much := _TOO_MUCH.get(type(error))) and request.path.startswith("/api/"):
+            return JsonResponse({"detail": too_much}, status=400)
         no_room = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         if no_room or getattr(error.__cause__, "pgcode", None) == _DISK_FULL_STATE:
             status, cause = 507, "The server's disk is full"

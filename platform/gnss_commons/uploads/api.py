@@ -4,7 +4,7 @@ import logging
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import Http404
+from django.http import Http404, QueryDict
 from django.http.response import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -46,6 +46,13 @@ def _check_before_reading(request: Request) -> None:
     intake.check_allowance(request.user, int(length) if length.isdecimal() else 0)  # type: ignore[arg-type]
 
 
+def _refuse_further_files(data: Any) -> None:
+    """A form keeps only the last value of a field, and the other files would be lost without a word."""
+    for field in ("file", "truth_file"):
+        if isinstance(data, QueryDict) and len(data.getlist(field)) > 1:
+            raise ValidationError({field: ["Send one file a request. The files of one recording can go in one zip."]})
+
+
 class UploadViewSet(viewsets.ReadOnlyModelViewSet):
     """Your own logs and their analyses. A curator can read anyone's by its id."""
 
@@ -74,6 +81,7 @@ class UploadViewSet(viewsets.ReadOnlyModelViewSet):
         return upload
 
     def _receive(self, data: Any, **overrides: Any) -> Response:
+        _refuse_further_files(data)
         given = serializers.NewUpload(data=data, context=self.get_serializer_context())
         given.is_valid(raise_exception=True)
         fields = given.validated_data | overrides
@@ -96,6 +104,7 @@ class UploadViewSet(viewsets.ReadOnlyModelViewSet):
         upload = self._own()
         if request.content_type.startswith("multipart/"):
             _check_before_reading(request)
+        _refuse_further_files(request.data)
         given = serializers.Details(data=request.data, partial=True)
         given.is_valid(raise_exception=True)
         fields = dict(given.validated_data)
@@ -129,6 +138,7 @@ class UploadViewSet(viewsets.ReadOnlyModelViewSet):
         detail=False,
         methods=["post", "put"],
         parser_classes=[MultiPartParser],
+        metadata_class=None,
         authentication_classes=[HashedTokenAuthentication, TokenAsPasswordAuthentication],
     )
     def gpslogger(self, request: Request) -> Response:

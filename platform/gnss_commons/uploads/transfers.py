@@ -56,7 +56,8 @@ def finish(transfer: Transfer, last_part: IO[bytes], fields: dict[str, Any]) -> 
             raise WrongContent
         upload, _ = intake.receive(file=whole, name=transfer.metadata.get("filename", ""), **fields)
     with transaction.atomic():
-        _advance(transfer, offset=transfer.length, upload=upload)
+        whose = {"device": transfer.metadata["device"]}  # the rest can hold a position, which a withdrawal must remove
+        _advance(transfer, offset=transfer.length, upload=upload, metadata=whose)
         _drop_parts(transfer)
     return transfer
 

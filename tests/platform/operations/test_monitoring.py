@@ -69,3 +69,8 @@ def test_no_geometry_is_parsed_from_text():
     """What makes it safe to silence Django's warning about GDAL before 3.9."""
     parsers = re.compile(r"GEOSGeometry\(|fromstr\(|gis\.(gdal|forms|admin)|gis import (gdal|forms|admin)")
     assert [path for path in (ROOT / "platform").rglob("*.py") if parsers.search(path.read_text())] == []
+
+
+def test_a_failed_request_s_path_stays_out_of_the_log():
+    record = logging.makeLogRecord({"name": "django.request", "msg": "Service Unavailable: /confirm/sesame/"})
+    assert "sesame" not in JsonFormatter().format(record)

@@ -4,8 +4,11 @@ import base64
 import socket
 import threading
 import uuid
+from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
+import requests
 from tusclient.client import TusClient
 
 from gnss_commons.cli import sender
@@ -109,8 +112,9 @@ def test_refusals_name_the_cause(upload, tmp_path):
     assert "can't be reached" in upload(tmp_path, "--retries", 1, server=f"http://127.0.0.1:{free_port()}")[2]
 
 
-def test_a_line_that_keeps_dropping_still_delivers(stack, token, upload, tmp_path):
-    """A relay passes 50 kB of each connection to the server, and hangs up."""
+def test_a_line_that_keeps_dropping_still_delivers(stack, token, upload, tmp_path, monkeypatch):
+    """A relay passes 50 kB of each connection to the server, and hangs up, so no part ever arrives whole."""
+    monkeypatch.setattr(sender, "_PART_BYTES", 1 << 20)
 
     def copy(source, target, budget):
         try:
@@ -139,3 +143,27 @@ def test_a_line_that_keeps_dropping_still_delivers(stack, token, upload, tmp_pat
         code, out, _ = upload(tmp_path, server=f"http://127.0.0.1:{listener.getsockname()[1]}")
     assert code == 0
     assert stack.request("GET", stack.wait(token, out.split()[-1])["files"]["original"], token).content == data
+
+
+def test_a_form_that_breaks_off_is_not_taken_for_whole(stack, token, device):
+    files = {"device": (None, device), "file": track(206), "products": bytes(1000), "visibility": (None, "private")}
+    whole = requests.Request("POST", stack.url, files=files).prepare()
+    with socket.create_connection(("127.0.0.1", stack.port)) as connection:
+        head = "".join(f"{name}: {value}\r\n" for name, value in whole.headers.items())
+        head = f"POST /api/v1/uploads/ HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: Token {token}\r\n{head}\r\n"
+        connection.sendall(head.encode() + whole.body[:-500])
+        connection.shutdown(socket.SHUT_WR)
+        answer = connection.makefile("rb").read()
+    assert (answer.split()[1], b"broke off" in answer) == (b"400", True)
+
+
+def test_a_client_that_sends_everything_first_hears_the_refusal(stack):
+    with closing(HTTPConnection("127.0.0.1", stack.port)) as connection:
+        connection.request("POST", "/api/v1/uploads/", bytes(30_000_000), {"Authorization": "Token gnss_wrong"})
+        assert b"revoked" in connection.getresponse().read()
+
+
+def test_hidden_folders_are_not_sent(upload, tmp_path):
+    (tmp_path / ".Trash").mkdir()
+    (tmp_path / ".Trash" / "home.nmea").write_bytes(track(207))
+    assert upload(tmp_path) == (0, "", "")

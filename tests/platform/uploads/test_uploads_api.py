@@ -158,3 +158,17 @@ def test_gpslogger_s_grown_log_replaces_its_earlier_part(post, outcome, voluntee
     assert (late_short["status"], late_short["replaced_by"]) == ("withdrawn", long["id"])
     assert str(Upload.objects.get(pk=short["id"]).replaced_by_id) == long["id"]
     assert {str(upload.pk) for upload in Upload.objects.filter(listed=True)} == {long["id"], other_trip["id"]}
+
+
+def test_a_second_file_is_not_dropped_in_silence(post):
+    response = post(b"", file=[SimpleUploadedFile("a", track(0)), SimpleUploadedFile("b", track(1))])
+    assert "one file a request" in response.json()["file"][0]
+
+
+def test_too_many_files_get_a_cause(post):
+    response = post(track(), products=[SimpleUploadedFile("nav", b"x") for _ in range(60)])
+    assert (response.status_code, "too many files" in response.json()["detail"]) == (400, True)
+
+
+def test_options_is_no_fault_of_the_server(api, volunteer):
+    assert api(volunteer).options(f"{UPLOADS}gpslogger/").status_code == 405
