@@ -24,8 +24,13 @@ _TRIES_FOR_A_SETTLED_DAY = 20  # about six days' worth, which outlasts an outage
 _WHILE_A_LOG_WAITS_S = 30
 
 
-def ask_for(kinds: Collection[str], dates: Collection[dt.date]) -> None:
-    """Note what a log needs. Navigation, without which it gives little, is tried here and now; the rest by a job."""
+def ask_for(
+    kinds: Collection[str], dates: Collection[dt.date], *, urgent: Collection[dt.date] = (), afresh: bool = True
+) -> None:
+    """Note what a log needs. Navigation for the `urgent` days is tried here and now; the rest by a job.
+
+    `afresh` gives one more try to what has been given up: a new log is worth that, and its re-analysis isn't.
+    """
     if settings.OFFLINE:
         return
     deadline = timezone.now() + dt.timedelta(seconds=_WHILE_A_LOG_WAITS_S)
@@ -35,11 +40,11 @@ def ask_for(kinds: Collection[str], dates: Collection[dt.date]) -> None:
             if day > days.today() + dt.timedelta(1):
                 continue
             need, _ = Need.objects.get_or_create(kind=kind, day=day)
-            if need.due is None and need.product_id is None:  # given up, but a new log is worth one more try
+            if afresh and need.due is None and need.product_id is None:
                 need.due = timezone.now()
                 need.save(update_fields=["due"])
             if need.due and need.due <= timezone.now():
-                if kind == "navigation" and timezone.now() < deadline:
+                if kind == "navigation" and day in urgent and timezone.now() < deadline:
                     pursue(need, client)
                 else:
                     _queue(need)
@@ -59,6 +64,12 @@ def queue_due() -> None:
 def pursue_by_id(need_id: str) -> None:
     if not settings.OFFLINE and (need := Need.objects.filter(pk=need_id, due__lte=timezone.now()).first()):
         pursue(need, Client(configured_servers().origins))
+
+
+def put_off(need_id: str, cause: str) -> None:
+    """A job that failed counts as a try, or the file that trips it would be downloaded every minute."""
+    if need := Need.objects.filter(pk=need_id).exclude(due=None).first():
+        _record(need, None, None, cause=cause)
 
 
 def pursue(need: Need, client: Client) -> None:

@@ -15,6 +15,7 @@ from gnss_processing.core.flags import UnreadableFile
 from gnss_processing.products import Products, read_product
 
 _ASK_AGAIN_S = 600
+_LATEST = "latest"  # in the place of a day
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,14 @@ class Shelf:
         self.folder = Path(env.text("GNSS_CACHE", str(default))).expanduser()
 
     def held(self, kind: str, day: dt.date) -> Products | None:
-        entry = self._entry(kind, day)
+        return self._history(kind, day) or self._contents(self._entry(kind, day))
+
+    def _history(self, kind: str, day: dt.date) -> Products | None:
+        """One Kp file holds every day before it was made, so the last one fetched serves whichever day it was for."""
+        products = self._contents(self._entry(kind, _LATEST)) if kind == "kp" else None
+        return products if products and products.covers(kind, *days.span_ns(day)) else None
+
+    def _contents(self, entry: Entry) -> Products | None:
         if entry.sha256:
             with suppress(OSError, UnreadableFile):
                 file = self.folder / "files" / entry.sha256
@@ -54,7 +62,10 @@ class Shelf:
         causes = {}
         for day in wanted:
             if kind == "kp" and any(products.covers(kind, *days.span_ns(day)) for products in found):
-                continue  # one file holds every day
+                continue
+            if history := self._history(kind, day):
+                found.append(history)
+                continue
             products = self.held(kind, day)
             entry = self._entry(kind, day)
             essential = products is None and (kind == "navigation" or entry.sha256)
@@ -68,8 +79,9 @@ class Shelf:
                     final = new.final or (new.rank == 0 and days.today() - day > SETTLED_AFTER)
                     entry = Entry(new.name, hashlib.sha256(new.data).hexdigest(), new.rank, final, entry.asked_s)
                     products = self._keep(entry, new.data, new.products)
-                with suppress(OSError):
-                    write_whole(self._path(kind, day), json.dumps(asdict(entry)).encode())
+                    if kind == "kp":
+                        self._note(kind, _LATEST, entry)
+                self._note(kind, day, entry)
             if products is None:
                 causes[day] = entry.cause
             else:
@@ -81,10 +93,14 @@ class Shelf:
             write_whole(self.folder / "files" / entry.sha256, data)
         return parsed(self.folder / "parsed", entry.sha256, entry.name, lambda: products)
 
-    def _path(self, kind: str, day: dt.date) -> Path:
+    def _note(self, kind: str, day: dt.date | str, entry: Entry) -> None:
+        with suppress(OSError):
+            write_whole(self._path(kind, day), json.dumps(asdict(entry)).encode())
+
+    def _path(self, kind: str, day: dt.date | str) -> Path:
         return self.folder / kind / f"{day}.json"
 
-    def _entry(self, kind: str, day: dt.date) -> Entry:
+    def _entry(self, kind: str, day: dt.date | str) -> Entry:
         try:
             return Entry(**json.loads(self._path(kind, day).read_bytes()))
         except (OSError, ValueError, TypeError):

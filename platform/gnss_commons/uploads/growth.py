@@ -1,10 +1,12 @@
 """Loggers send the same file again as it grows. The longest version replaces the others."""
 
+from typing import Any
+
 from django.db.models import QuerySet
 
 from gnss_commons.devices.models import Device
 from gnss_commons.uploads import lifecycle
-from gnss_commons.uploads.models import Upload
+from gnss_commons.uploads.models import Status, Upload, UploadFile
 
 
 def _other_versions(upload: Upload) -> QuerySet[Upload]:
@@ -31,5 +33,20 @@ def keep_longest(upload: Upload) -> None:
     *shorter, longest = sorted(
         [*_other_versions(upload), upload], key=lambda version: ((version.report or {})["epochs"], version.created)
     )
-    for version in shorter:
+    for version in reversed(shorter):
+        _hand_on(version, longest)
         lifecycle.withdraw(version, replaced_by=longest)
+
+
+def _hand_on(version: Upload, longest: Upload) -> None:
+    """The truth, note and products that the owner gave to one version hold for the log."""
+    longest = lifecycle.locked(longest)
+    if longest.status == Status.WITHDRAWN:
+        return
+    files = list(version.files.select_related("blob"))
+    given: dict[str, Any] = {"note": longest.note or version.note}
+    if not longest.truth and not longest.files.filter(role=UploadFile.Role.TRUTH).exists():
+        track = next(((file.name, file.blob) for file in files if file.role == UploadFile.Role.TRUTH), None)
+        given |= {"truth": version.truth, "truth_file": track}
+    products = [(file.name, file.blob) for file in files if file.role == UploadFile.Role.PRODUCT]
+    lifecycle.correct(longest, products=products, **given)

@@ -1,6 +1,9 @@
 """Reading what an upload's analysis starts from."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
+
+from django.conf import settings
 
 from gnss_commons.products import days, library, needs
 from gnss_commons.products.models import Product
@@ -45,10 +48,17 @@ def load_inputs(upload: Upload) -> Inputs:
         motion=upload.motion,
         received_ns=gps_from_datetime(upload.created),
     )
-    needs.ask_for(days.kinds_for(log), days.stretches_ns(log))
+    urgent = _days_without_orbits(upload, log, own) if not settings.OFFLINE and len(log.observations) else []
+    needs.ask_for(days.kinds_for(log), days.stretches_ns(log), urgent=urgent, afresh=upload.analysed is None)
     shared = shared_products(upload, log)
     products = Products.merge([*own, library.merged(shared)])
     return Inputs(log, products, options, shared)
+
+
+def _days_without_orbits(upload: Upload, log: Log, own: list[Products]) -> list[dt.date]:
+    """Only for these does the volunteer wait while the servers are asked."""
+    at_hand = Products.merge([*own, library.merged(shared_products(upload, log))]).with_log(log)
+    return [day for day, stretch_ns in days.stretches_ns(log).items() if not at_hand.covers("navigation", *stretch_ns)]
 
 
 def _own_products(upload: Upload) -> tuple[list[Products], list[Flag]]:

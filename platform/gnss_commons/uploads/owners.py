@@ -1,17 +1,21 @@
 """Changes to an account that reach all its uploads."""
 
 from django.db import transaction
+from django.db.models import Q
 
 from gnss_commons.accounts import services as accounts
 from gnss_commons.accounts.models import PrivacyZone, User
-from gnss_commons.jobs.models import Priority
+from gnss_commons.jobs.models import Job, Priority
 from gnss_commons.uploads import lifecycle
 from gnss_commons.uploads.followers import FOLLOWERS
 from gnss_commons.uploads.models import UNDER_WAY, Status, Upload
 
 
 def _publish_again(user: User, *, hide_meanwhile: bool) -> None:
-    affected = Upload.objects.filter(owner=user, visibility="open", status__in=(*UNDER_WAY, Status.PUBLISHED))
+    """An upload of any status may be in a worker's hands, about to be published with the zones as they were."""
+    running = list(Job.objects.filter(kind="analyse", state=Job.State.RUNNING).values_list("subject", flat=True))
+    exposed = Q(status__in=(*UNDER_WAY, Status.WAITING, Status.PUBLISHED)) | Q(pk__in=running)
+    affected = user.uploads.live().filter(exposed, visibility="open").exclude(status=Status.REJECTED)
     for upload in affected.select_for_update(no_key=True).order_by("pk"):
         if hide_meanwhile:
             lifecycle.unlist(upload)

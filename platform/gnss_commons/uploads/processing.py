@@ -37,9 +37,10 @@ def analyse_upload(upload_id: str) -> None:
         inputs = load_inputs(upload)
         analysis = analyse(inputs.log, inputs.products, inputs.options)
     except UnreadableFile as error:
-        _refuse(upload, str(error))
+        _refuse(upload, results.storable(str(error)))
         return
     analysis.report.update({key: section(analysis) for key, section in REPORT_SECTIONS.items()})
+    analysis.report.update(results.storable(analysis.report))
     tables = results.store_tables(analysis)
     _describe(upload, inputs.log, analysis)
     growth.inherit_review(upload)

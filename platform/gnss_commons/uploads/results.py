@@ -1,7 +1,10 @@
 """An upload's analysis in the store."""
 
+import math
+import re
 from collections.abc import Collection, Iterable
 from functools import partial
+from typing import Any
 
 from gnss_commons.store import blobs
 from gnss_commons.store.models import Blob
@@ -10,6 +13,19 @@ from gnss_processing.core.analysis import Analysis
 from gnss_processing.core.arrays import Json
 from gnss_processing.core.results import RESULT_TABLES
 from gnss_processing.writers.parquet import read_parquet, write_parquet
+
+_NOT_FOR_POSTGRES = re.compile("[\0\ud800-\udfff]")
+
+
+def storable(value: Any) -> Any:
+    """JSON as PostgreSQL takes it: null for NaN and infinity, and U+FFFD for a NUL or half a surrogate pair."""
+    if isinstance(value, dict):
+        return {storable(key): storable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(storable, value))
+    if isinstance(value, str):
+        return _NOT_FOR_POSTGRES.sub("\ufffd", value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def store_tables(analysis: Analysis) -> dict[str, Blob]:

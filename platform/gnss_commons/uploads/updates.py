@@ -13,19 +13,19 @@ from gnss_commons.uploads.followers import FOLLOWERS
 from gnss_commons.uploads.inputs import load_inputs
 from gnss_commons.uploads.models import Status, Upload
 from gnss_commons.uploads.processing import LONGEST_WAIT
+from gnss_commons.uploads.results import storable
 from gnss_processing.core.arrays import Json
-from gnss_processing.core.time import gps_from_datetime
+from gnss_processing.core.time import DAY_NS, gps_from_datetime, utc_datetime
 
 _ANALYSED = (Status.PUBLISHED, Status.IN_REVIEW, Status.WAITING)
 _GATHERING = dt.timedelta(seconds=20)  # a day's products arrive together, and one more analysis does for them all
-_SLACK = dt.timedelta(minutes=1)  # GPS days and UTC days differ by the leap seconds
 
 
 @transaction.atomic
 def _add_section(upload: Upload, key: str, section: Json | None) -> None:
     same_analysis = Upload.objects.filter(pk=upload.pk, revision=upload.revision, analysed=upload.analysed)
     if (stored := same_analysis.select_for_update(no_key=True).first()) and stored.report:
-        stored.report[key] = section
+        stored.report[key] = storable(section)
         stored.save(update_fields=["report"])
         for follower in FOLLOWERS if stored.listed else ():
             follower.refresh(stored)
@@ -41,11 +41,12 @@ def compare(upload_id: str) -> None:
 
 def follow_products(arrival: str) -> None:
     """`arrival` is a kind of product, and the start and end of the period that it serves."""
-    kind, start, end = arrival.split()
-    affected = Upload.objects.filter(
+    kind, *period = arrival.split()
+    start_ns, end_ns = (gps_from_datetime(dt.datetime.fromisoformat(moment)) for moment in period)
+    affected = Upload.objects.filter(  # the library serves a file to whole days
         status__in=_ANALYSED,
-        start__lt=dt.datetime.fromisoformat(end) - _SLACK,
-        end__gt=dt.datetime.fromisoformat(start) - _SLACK,
+        start__lt=utc_datetime(end_ns + -end_ns % DAY_NS),
+        end__gte=utc_datetime(start_ns - start_ns % DAY_NS),
     )
     if kind in library.INDEX_KINDS:
         for upload in affected.filter(simulated=False).iterator():

@@ -5,7 +5,9 @@ import datetime as dt
 import pytest
 from django.utils import timezone
 
+from gnss_commons.jobs.models import Job
 from gnss_commons.jobs.queue import enqueue
+from gnss_commons.products import needs
 from gnss_commons.products.library import scan_folder
 from gnss_commons.products.models import Need, Product
 from gnss_commons.uploads.models import Upload
@@ -104,3 +106,25 @@ def test_late_indices_give_the_storm_class(send, run_jobs, settings):
     run_jobs()
     upload.refresh_from_db()
     assert upload.report["space_weather"]["storm_class"] in ("intense", "super")
+
+
+def test_a_log_in_a_day_s_last_minute_is_released(server, send, later):
+    upload = send(as_if_real(station(start="2024-03-20T23:59:00", duration_s=20, interval_s=1).log))
+    assert upload.status == "waiting-for-products"
+    server.serve("BRDC00IGS_R", day_of_navigation())
+    assert later(upload).status == "published"
+
+
+def test_a_log_that_brings_its_orbits_waits_for_no_server(server, send):
+    upload = send(as_if_real(station().log), products=[station().navigation], skip=["compare", "fetch-product"])
+    assert (upload.status, server.asked) == ("published", [])
+
+
+def test_a_fetch_that_trips_us_is_put_off(server, run_jobs, settings, monkeypatch):
+    settings.JOBS_RAISE_OUR_FAULTS = False
+    monkeypatch.setattr(needs, "fetch", lambda *_, **__: 1 / 0)
+    needs.ask_for(["map"], [dt.date(2024, 3, 20)])
+    for _ in range(2):
+        Job.objects.update(due=timezone.now())
+        run_jobs()
+    assert Need.objects.get().due > timezone.now()

@@ -7,6 +7,7 @@ from gnss_commons.cli.main import main
 from gnss_commons.products.download import Client
 from gnss_commons.products.fetching import Unavailable, fetch
 from gnss_commons.products.servers import configured_servers
+from gnss_commons.products.shelf import Shelf
 from tests.product_server import status
 from tests.real_data import DATA, needs_data
 from tests.samples import as_if_real, station
@@ -106,3 +107,11 @@ def test_offline_makes_no_request(server, process):
     report, _ = process("--offline")
     assert "no-navigation" in [flag["code"] for flag in report["flags"]]
     assert server.asked == []
+
+
+@needs_data
+def test_one_kp_file_serves_later_runs_for_other_days(server):
+    server.serve("Kp_ap", (DATA / "stations/space-weather/Kp_ap_Ap_SN_F107_2020.txt").read_bytes())
+    assert all(Shelf().obtain("kp", [dt.date(2020, month, 5)])[0] for month in (3, 4))
+    assert Shelf().held("kp", dt.date(2020, 5, 5))
+    assert len(server.asked) == 1

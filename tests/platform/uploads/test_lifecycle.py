@@ -3,7 +3,7 @@ from django.core.files.storage import default_storage
 
 from gnss_commons.uploads import lifecycle, owners, processing
 from gnss_commons.uploads.models import Upload
-from tests.samples import TRUTH, track
+from tests.samples import TRUTH, station, track
 
 FAR_AWAY = "48.0,11.0,500.0"
 
@@ -84,3 +84,21 @@ def test_analysing_twice_changes_nothing(send):
     processing.analyse_upload(upload.pk)
     upload.refresh_from_db()
     assert (upload.report, list(upload.files.values_list("name", "blob"))) == before
+
+
+def test_a_zone_voids_an_analysis_that_is_under_way(send):
+    waiting = send(station().log, visibility="open")
+    owners.add_zone(waiting.owner, "Home", 52, 5, 200)
+    assert Upload.objects.get().revision > waiting.revision
+
+
+def test_a_grown_log_keeps_what_was_said_of_its_earlier_part(send):
+    lifecycle.correct(send(track(duration_s=60), growing=True), truth=TRUTH, note="On the roof")
+    grown = send(track(), growing=True)
+    assert (grown.status, grown.truth, grown.note) == ("published", TRUTH, "On the roof")
+    assert grown.report["errors"]["receiver"]["reference"] == "point"
+
+
+def test_a_report_is_stored_whatever_it_holds(send, monkeypatch):
+    monkeypatch.setitem(processing.REPORT_SECTIONS, "odd", lambda _: {"a\0": [float("nan"), "b\udcff", 1.5]})
+    assert send(track()).report["odd"] == {"a\ufffd": [None, "b\ufffd", 1.5]}
