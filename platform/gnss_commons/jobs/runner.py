@@ -92,6 +92,8 @@ def _settle(attempt: Job, setback: Setback | None) -> None:
         job.delete()
         return
     job.state, job.due = Job.State.QUEUED, timezone.now()
+    if not setback:
+        job.strikes, job.error = 0, ""
     if setback and not (job.asked_again and job.strikes + setback.strikes >= MAX_STRIKES):
         job.strikes += setback.strikes
         job.error = setback.reason
@@ -119,7 +121,7 @@ def run_next(lane: str) -> bool:
     """Run the lane's next job. Returns whether there was one."""
     if not (job := _claim(lane)):
         return False
-    token, started_s, setback = current_job.set(job), time.monotonic(), None
+    token, started_s, setback, locked = current_job.set(job), time.monotonic(), None, True
     try:
         try:
             KINDS[job.kind].run(job.subject)
@@ -132,9 +134,13 @@ def run_next(lane: str) -> bool:
                 raise
             if not connection.is_usable():
                 connection.close()
-        _settle(job, setback)
+        with transaction.atomic():  # the lock must be free by the time that another worker can claim the job
+            _settle(job, setback)
+            locked = False
+            _advisory("pg_advisory_unlock", job)
     finally:
         current_job.reset(token)
-        with suppress(DatabaseError, InterfaceError):
-            _advisory("pg_advisory_unlock", job)
+        if locked:
+            with suppress(DatabaseError, InterfaceError):
+                _advisory("pg_advisory_unlock", job)
     return True

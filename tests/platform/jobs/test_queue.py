@@ -79,3 +79,10 @@ def test_a_running_job_without_a_worker_is_queued_again(work):
     Job.objects.update(state="running", started=timezone.now())
     runner.recover_abandoned()
     assert work()[0] == ["x"]
+
+
+def test_a_good_run_wipes_the_slate(work):
+    enqueue("test", "x")
+    Job.objects.update(strikes=50)
+    steps = [lambda: enqueue("test", "x"), lambda: 1 / 0, lambda: None]
+    assert work(lambda _: steps.pop(0)()) == (["x"] * 3, [])
