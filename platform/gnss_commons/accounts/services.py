@@ -15,7 +15,10 @@ def ensure_user(name: str, *, curator: bool = False) -> tuple[User, bool]:
 
     A new one has no password yet, and the operator who makes it vouches for its consent to the data licence.
     """
-    user = User.objects.filter(username=name).first()
+    name = User.normalize_username(name)
+    User.username_validator(name)
+    alike = User.objects.filter(username__iexact=name)  # signing in ignores case
+    user = alike.filter(username=name).first() or alike.first()
     new = user is None
     if user is None:
         user = User(username=name, licence_accepted=timezone.now())

@@ -1,6 +1,7 @@
 """gnss-commons adduser"""
 
 import argparse
+import shlex
 
 from gnss_commons.cli.django_setup import add_data_argument, migrate, start_django
 from gnss_commons.cli.refusal import Refusal
@@ -27,6 +28,7 @@ def run(args: argparse.Namespace) -> int:
             raise Refusal(f"{args.name!r} can't be a user name. {' '.join(error.messages)}") from None
         print(f"{'Made' if new else 'Found'} the {'curator' if user.is_curator else 'volunteer'} {user.username}.")
         if not user.has_usable_password():
-            print(f"To sign in to the site, set a password with: gnss-commons manage changepassword {user.username}")
+            words = ["changepassword", user.username, *(["--data", str(args.data)] if args.data else [])]
+            print(f"To sign in to the site, set a password with: gnss-commons manage {shlex.join(words)}")
         print(f"API token: {tokens.issue_token(user, 'Made by adduser')}")
     return 0

@@ -19,13 +19,17 @@ from gnss_commons.config import environment as env
 from gnss_commons.embedded import roles
 from gnss_commons.embedded.children import Child
 from gnss_commons.embedded.folder import DataFolder
+from gnss_commons.products.servers import configured_servers
 
 _HOST = "127.0.0.1"
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class _Stop(BaseException):
-    """Raised by a stop signal, wherever we are, so that everything started so far is unwound."""
+    """Raised by a stop signal, wherever we are, so that everything started so far is unwound.
+
+    Python drops an exception that lands in a finaliser or a callback from C, so `_heed_stop` raises it again.
+    """
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,23 +42,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     port = _check_port(args.port)
-    if args.products:
-        if not args.products.is_dir():
-            raise Refusal(f"--products must be a folder, but {args.products} isn't one.")
-        os.environ["GNSS_PRODUCTS"] = str(args.products.resolve())
+    if products := args.products or env.text("GNSS_PRODUCTS"):
+        if not Path(products).is_dir():
+            raise Refusal(f"--products must be a folder, but {products} isn't one.")
+        os.environ["GNSS_PRODUCTS"] = str(products)
     if args.offline:
         os.environ["GNSS_OFFLINE"] = "1"
     os.environ["GNSS_PUBLIC_URL"] = env.text("GNSS_PUBLIC_URL", f"http://{_HOST}:{port}")
+    for name in ("GNSS_PRODUCTS", "GNSS_PRODUCT_SERVERS"):  # the children run in another folder
+        if env.text(name):
+            os.environ[name] = str(Path(env.text(name)).resolve())
+    folder = DataFolder(args.data)
+    try:
+        configured_servers()
+        children = _children(folder, port)
+    except ValueError as error:
+        raise Refusal(str(error)) from None
     for number in _STOP_SIGNALS:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup means it
             signal.signal(number, _raise_stop)
 
-    folder = DataFolder(args.data)
     print(f"Starting from {folder.path}", flush=True)
     with suppress(_Stop), folder.servers(join=False) as servers:
         _prepare(folder, demo=args.demo)
+        _heed_stop()
         folder.share()
-        children = _children(folder, port)
         try:
             for child in children:
                 child.start()
@@ -66,6 +78,7 @@ def run(args: argparse.Namespace) -> int:
             print(f"GNSS Commons is running at http://{_HOST}:{port}/", flush=True)
             _supervise([*servers, *children])
         finally:
+            folder.stop_sharing()
             for child in children:
                 child.ask_to_stop()
             for child in children:
@@ -77,6 +90,11 @@ def _raise_stop(number: int, frame: FrameType | None) -> None:
     for other in _STOP_SIGNALS:
         signal.signal(other, signal.SIG_IGN)
     raise _Stop
+
+
+def _heed_stop() -> None:
+    if signal.getsignal(signal.SIGTERM) == signal.SIG_IGN:
+        raise _Stop
 
 
 def _check_port(port: int) -> int:
@@ -96,10 +114,16 @@ def _prepare(folder: DataFolder, *, demo: bool) -> None:
     start_django()
     migrate()
     from django.db import connection
+    from redis import RedisError
 
+    from gnss_commons.jobs import broker
     from gnss_commons.operations.demo import load_demo
     from gnss_commons.products.library import scan_folder
 
+    try:
+        broker.connection().ping()
+    except (RedisError, ValueError) as error:
+        raise Refusal(f"The broker in REDIS_URL does not answer: {error}") from None
     scan_folder()
     if demo:
         load_demo()
@@ -134,6 +158,7 @@ def _healthy(port: int) -> bool:
 
 def _supervise(children: Sequence[Child]) -> None:
     while True:
+        _heed_stop()
         time.sleep(1)
         for child in children:
             child.rotate_log()

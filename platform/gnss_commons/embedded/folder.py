@@ -16,7 +16,15 @@ from gnss_commons.embedded.errors import StartError
 from gnss_commons.embedded.postgres import database_url, private_postgres
 from gnss_commons.embedded.redis import private_redis, redis_url
 
-_SHARED = ("DATABASE_URL", "REDIS_URL", "GNSS_PUBLIC_URL", "GNSS_OFFLINE", "GNSS_PRODUCTS")
+_SHARED = (
+    "DATABASE_URL", "REDIS_URL", "GNSS_PUBLIC_URL", "GNSS_OFFLINE", "GNSS_PRODUCTS", "GNSS_PRODUCT_SERVERS",
+    "GNSS_S3_BUCKET", "GNSS_S3_ENDPOINT",
+)  # fmt: skip
+_SCHEMES = {
+    "DATABASE_URL": ("postgres://", "postgresql://", "postgis://", "pgsql://"),
+    "REDIS_URL": ("redis://", "rediss://", "unix://"),
+    "GNSS_PUBLIC_URL": ("https://", "http://"),
+}
 _WAIT_S = 300  # for another command that holds the folder, or an `up` that is still migrating
 
 
@@ -29,6 +37,9 @@ def socket_folder() -> Path:
 
 class DataFolder:
     def __init__(self, path: Path | None) -> None:
+        for name, schemes in _SCHEMES.items():  # the libraries take what they can't read for their default server
+            if env.text(name) and not env.text(name).startswith(schemes):
+                raise StartError(f"{name} must begin with {' or '.join(schemes)}.")
         self.path = env.data_folder(path)
         self.logs = self.path / "logs"
         self._running = self.path / "running.json"
@@ -53,8 +64,8 @@ class DataFolder:
                 os.environ.update({name: value for name, value in shared.items() if not env.text(name)})
                 yield []
                 return
-            self._running.unlink(missing_ok=True)
-            stack.callback(self._running.unlink, missing_ok=True)
+            self.stop_sharing()
+            stack.callback(self.stop_sharing)
             stack.callback(shutil.rmtree, sockets := socket_folder(), ignore_errors=True)
             started = []
             if not env.text("REDIS_URL"):
@@ -71,6 +82,10 @@ class DataFolder:
         with tempfile.NamedTemporaryFile("w", dir=self.path, delete=False) as file:
             json.dump({"pid": os.getpid(), "environment": {name: env.text(name) for name in _SHARED}}, file)
         Path(file.name).replace(self._running)
+
+    def stop_sharing(self) -> None:
+        """From here on, other commands wait for the folder instead of joining servers that are about to stop."""
+        self._running.unlink(missing_ok=True)
 
     def _lock_or_find_up(self, descriptor: int) -> dict[str, str] | None:
         deadline_s = time.monotonic() + _WAIT_S

@@ -2,6 +2,7 @@ import socket
 import subprocess
 
 import psutil
+import pytest
 
 from tests.stack import COMMAND, Stack, clean_environment, ended, eventually, free_port
 
@@ -40,3 +41,17 @@ def test_a_taken_port_says_what_to_do(tmp_path):
 def test_a_missing_program_says_what_to_install(tmp_path):
     done = up(tmp_path, free_port(), PATH=str(tmp_path))
     assert (done.returncode, "apt-get install redis-server" in done.stderr) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "cause"),
+    [
+        ("DATABASE_URL", "sqlite:///x", "must begin with postgres://"),
+        ("GNSS_PUBLIC_URL", "commons.example.org", "must begin with https://"),
+        ("GNSS_WORKER_PROCESSES", "two", "must be a whole number"),
+        ("GNSS_PRODUCT_SERVERS", "absent.toml", "table of product servers"),
+    ],
+)
+def test_a_wrong_setting_is_named_before_anything_starts(tmp_path, name, value, cause):
+    done = up(tmp_path, 0, PATH=str(tmp_path), **{name: value})
+    assert (done.returncode, cause in done.stderr, "Traceback" in done.stderr) == (1, True, False)
