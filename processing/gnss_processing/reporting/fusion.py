@@ -28,7 +28,7 @@ def fusion_section(analysis: Analysis) -> Markup:
         ("Gyroscope bias", _axes(fusion.get("gyroscope_bias_rad_s"), "rad/s")),
         ("Accelerometer bias", _axes(fusion.get("accelerometer_bias_mps2"), "m/s²")),
         ("At rest", duration(fusion.get("resting_s"))),
-        ("Chosen process noise factor", figure(fusion.get("noise_factor"))),
+        ("Chosen process noise factor", f"{fusion['noise_factor']:.2g}"),
         ("Restarts of the filter bank", whole(fusion.get("restarts"))),
     ]
     return markup.halves(

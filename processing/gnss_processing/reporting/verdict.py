@@ -54,7 +54,7 @@ def _no_accuracy(report: Json) -> Markup:
     elif available.get("fixes"):
         headline = f"This log has {whole(available['fixes'])} positions, but how accurate they are is unknown."
     else:
-        headline = "This log gives no positions."
+        return paragraph("This log gives no positions.", css="headline")
     return paragraph(headline, css="headline") + paragraph(report.get("no_errors_reason"))
 
 

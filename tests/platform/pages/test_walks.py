@@ -100,8 +100,10 @@ def test_many_files_at_once_and_every_page_on_a_dark_phone(page, stack):
     page.get_by_label("Drop your logs here").set_input_files(logs)
     page.get_by_label("Drop your logs here").set_input_files(as_file("notes.txt", b"Dear diary"))
     assert_fits(page)
+    page.route("**/upload/", lambda route: route.abort(), times=1)  # the first try meets a dead connection
     page.get_by_role("button", name="Upload 4 logs").click()
     expect(page.get_by_text("All are done")).to_be_visible()
+    assert "ERR_FAILED" in page.problems.pop()
     expect(page.get_by_text("Published", exact=True)).to_have_count(3)
     expect(page.get_by_text("Failed", exact=True)).to_have_count(1)
     assert_fits(page)
