@@ -17,6 +17,7 @@ _MODULES = {
     "load_products": "products",
     "read_log": "readers",
     "read_track": "readers",
+    "write_rinex": "writers.rinex",
 }
 __all__ = list(_MODULES)
 
