@@ -37,6 +37,9 @@ _GEOMETRIC_KEYS = frozenset({
     "phases", "ranges_used", "completeness",
 })  # fmt: skip
 _GEOMETRIC_DIGITS = 2
+# Rounded coordinates scatter in whole steps, and the length of a step in longitude gives the latitude. Errors from a
+# truth that nobody else knows lie off that lattice, so they can keep a digit more.
+_SCATTER_DIGITS, _ERROR_DIGITS = 2, 3
 # Sections of a trimmed log's report that can't tell how long the device spent in a zone.
 _TIMELESS_KEYS = (
     "format_version", "algorithm_version", "format", "simulated", "interval_s", "grade", "systems", "vtec_tecu",
@@ -132,19 +135,33 @@ def _without_file_names(report: Json) -> Json:
     return report | {"products": [each | {"name": shared.get(each["sha256"], "")} for each in used]}
 
 
-def _blurred(value: Any, *, geometric: bool = False) -> Any:
+def _rounded(value: Any, digits: int, kinds: tuple[type, ...]) -> Any:
     if isinstance(value, dict):
-        keys = _GEOMETRIC_KEYS | {"expected"} if "observed" in value else _GEOMETRIC_KEYS
-        return {key: _blurred(part, geometric=geometric or key in keys) for key, part in value.items()}
+        return {key: _rounded(part, digits, kinds) for key, part in value.items()}
     if isinstance(value, list):
-        return [_blurred(part, geometric=geometric) for part in value]
-    if geometric and type(value) in (int, float):
-        return type(value)(float(f"{value:.{_GEOMETRIC_DIGITS}g}"))
-    return value
+        return [_rounded(part, digits, kinds) for part in value]
+    return type(value)(float(f"{value:.{digits}g}")) if isinstance(value, kinds) else value
+
+
+def _blurred(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_blurred(part) for part in value]
+    if not isinstance(value, dict):
+        return value
+    keys = _GEOMETRIC_KEYS | {"expected"} if "observed" in value else _GEOMETRIC_KEYS
+    return {
+        key: _rounded(part, _GEOMETRIC_DIGITS, (int, float)) if key in keys else _blurred(part)
+        for key, part in value.items()
+    }
 
 
 def _placeless(report: Json) -> Json:
-    return _blurred(_only(report, (*PLACELESS_REPORT_KEYS, *REPORT_SECTIONS)))
+    public = _blurred(_only(report, (*PLACELESS_REPORT_KEYS, *REPORT_SECTIONS)))
+    own = public["errors"].get("receiver")
+    if own and (own["reference"] == "self" or own.get("rounded_to_m")):
+        digits = _SCATTER_DIGITS if own["reference"] == "self" else _ERROR_DIGITS
+        public["errors"]["receiver"] = _rounded(own, digits, (float,))
+    return public
 
 
 def refreshed_report(dataset: Dataset, upload: Upload) -> Json:

@@ -75,6 +75,24 @@ def test_counts_that_follow_from_the_sky_are_too_coarse_to_place_an_obscured_ant
     assert public["expected"] == round(own["expected"], -2) and public["observed"] == round(own["observed"], -2)
 
 
+def test_the_steps_of_rounded_coordinates_do_not_give_an_obscured_latitude(send, api):
+    """A receiver at rest that flickers by 0.00001 degrees of longitude has a largest error of exactly that step."""
+    points = "".join(
+        f'<trkpt lat="52.12346" lon="5.2345{7 + (second % 3 == 0)}"><time>2024-03-20T10:00:{second:02}Z</time></trkpt>'
+        for second in range(60)
+    )
+    upload = send(f"<gpx><trk><trkseg>{points}</trkseg></trk></gpx>".encode(), motion="static")
+    lat_deg = np.linspace(52, 52.25, 2501)
+    step_m = distances_m(lat_deg, 0, lat_deg, 1e-5)
+
+    def miss_km(report):
+        return 111 * abs(
+            lat_deg[np.argmin(abs(step_m - report["errors"]["receiver"]["horizontal_m"]["max"]))] - 52.12346
+        )
+
+    assert miss_km(upload.report) < 0.1 and miss_km(record(api(), upload)["report"]) > 10
+
+
 @pytest.mark.parametrize("route", ["datasets/", "stac/search", "indicators/"])
 def test_narrowing_a_search_box_finds_the_cell_and_no_more(send, api, route):
     publish(send, visibility="obscured")
