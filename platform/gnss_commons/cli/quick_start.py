@@ -28,7 +28,7 @@ def start_quickly() -> None:
             return load(cache, signature, context)
         return None
 
-    Cache.load_overload = load_overload  # type: ignore[method-assign,assignment]
+    Cache.load_overload = load_overload  # type: ignore[method-assign]
 
 
 class _NoPandas(MetaPathFinder):
