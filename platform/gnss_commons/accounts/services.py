@@ -4,6 +4,7 @@ import math
 import secrets
 
 import numpy as np
+from django.contrib.auth.hashers import make_password
 from django.utils import timezone
 
 from gnss_commons.accounts.models import PrivacyZone, User
@@ -16,17 +17,15 @@ def ensure_user(name: str, *, curator: bool = False) -> tuple[User, bool]:
     A new one has no password yet, and the operator who makes it vouches for its consent to the data licence.
     """
     name = User.normalize_username(name)
-    User.username_validator(name)
-    alike = User.objects.filter(username__iexact=name)  # signing in ignores case
-    user = alike.filter(username=name).first() or alike.first()
-    new = user is None
-    if user is None:
-        user = User(username=name, licence_accepted=timezone.now())
-        user.set_unusable_password()
+    User._meta.get_field("username").clean(name, None)
+    alike = User.objects.filter(username__iexact=name).values_list("username", flat=True)  # signing in ignores case
+    user, new = User.objects.get_or_create(
+        username=alike.filter(username=name).first() or alike.first() or name,
+        defaults={"licence_accepted": timezone.now(), "password": make_password(None)},
+    )
     if curator:
         user.is_curator = user.is_staff = True
-    user.full_clean()
-    user.save()
+        user.save(update_fields=["is_curator", "is_staff"])
     return user, new
 
 

@@ -22,6 +22,13 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return _run(argv)
+    except KeyboardInterrupt:
+        return 130
+
+
+def _run(argv: Sequence[str] | None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: our matrices are too small for threads
     from gnss_processing.core.flags import UnreadableFile
 
@@ -43,8 +50,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         message = str(refusal)
     except OSError as error:
         message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
-    except KeyboardInterrupt:
-        return 130
     print(f"gnss-commons: {message}", file=sys.stderr)
     return 1
 

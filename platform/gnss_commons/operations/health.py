@@ -21,4 +21,6 @@ def health(request: HttpRequest) -> JsonResponse:
         answers |= {"worker": workers_alive() > 0, "broker": True}
     except RedisError:
         answers["broker"] = False
-    return JsonResponse(answers, status=200 if all(answers.values()) else 503)
+    response = JsonResponse(answers, status=200 if all(answers.values()) else 503)
+    response._has_been_logged = True  # type: ignore[attr-defined]  # or each probe during a start is logged as an error
+    return response

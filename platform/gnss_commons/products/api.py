@@ -33,7 +33,7 @@ class PlaceAndPeriod(serializers.Serializer):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         for name in ("start", "end"):
             if name in attrs and not days.FIRST_DAY <= attrs[name] <= days.today() + _LONGEST_PERIOD:
-                raise serializers.ValidationError({name: "Give a day from 1980-01-06 to today."})
+                raise serializers.ValidationError({str(name): "Give a day from 1980-01-06 to today."})
         latest = Product.objects.filter(kind="predicted-map").order_by("-start").first()
         end = attrs.get("end") or max(latest.end.date() if latest else days.today(), attrs.get("start", dt.date.min))
         start = attrs.get("start") or max(end - _LONGEST_PERIOD, days.FIRST_DAY)

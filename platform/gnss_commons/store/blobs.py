@@ -17,6 +17,7 @@ from django.db import connection, transaction
 from django.db.models import ForeignObjectRel
 from django.utils import timezone
 
+from gnss_commons.store.disk import DurableStorage
 from gnss_commons.store.models import Blob
 
 CHUNK_BYTES = 1 << 20
@@ -139,3 +140,5 @@ def sweep() -> int:
 def review_all() -> None:
     """Have the sweep look at every blob again, in case a pointer was removed without `release`."""
     Blob.objects.filter(keep_until=None).update(keep_until=timezone.now())
+    if isinstance(default_storage, DurableStorage):
+        default_storage.remove_unfinished((timezone.now() - GRACE).timestamp())

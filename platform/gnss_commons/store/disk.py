@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -12,6 +13,13 @@ from django.core.files.storage import FileSystemStorage
 class DurableStorage(FileSystemStorage):
     def get_available_name(self, name: str, max_length: int | None = None) -> str:
         return name  # a name is a hash, so a file of that name has the same content
+
+    def remove_unfinished(self, before_s: float) -> None:
+        """Delete what killed processes left half written before that Unix time."""
+        for path in Path(self.location).glob("*/*.partial"):
+            with suppress(FileNotFoundError):
+                if path.stat().st_mtime < before_s:
+                    path.unlink()
 
     def _save(self, name: str, content: IO[Any]) -> str:
         target = Path(self.path(name))

@@ -33,8 +33,8 @@ class Details(serializers.ModelSerializer):
             raise serializers.ValidationError(str(error)) from None
 
     def validate_date(self, day: Any) -> Any:
-        if day and not GPS_EPOCH.astype("datetime64[D]").item() <= day <= day.replace(2200, 1, 1):
-            raise serializers.ValidationError("The date must be from 1980-01-06, when GPS time began, to 2200.")
+        if day and not GPS_EPOCH.astype("datetime64[D]").item() <= day <= day.replace(2079, 12, 31):
+            raise serializers.ValidationError("The date must be from 1980-01-06, when GPS time began, to 2079.")
         return day
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

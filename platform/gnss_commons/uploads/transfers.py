@@ -4,9 +4,10 @@ import datetime as dt
 import shutil
 from typing import IO, Any
 
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
-from rest_framework.exceptions import APIException
+from rest_framework.exceptions import APIException, Throttled
 
 from gnss_commons.accounts.models import User
 from gnss_commons.store import blobs
@@ -14,6 +15,7 @@ from gnss_commons.uploads import intake
 from gnss_commons.uploads.models import Transfer, TransferPart
 
 KEPT_FOR = dt.timedelta(days=2)  # since the last part
+_HOUR = dt.timedelta(hours=1)
 
 
 class WrongOffset(APIException):
@@ -32,6 +34,9 @@ def begin(owner: User, length: int, metadata: dict[str, str]) -> Transfer:
     if "sha256" in metadata and (earlier := unfinished.first()):
         return earlier
     intake.check_allowance(owner, length)
+    lately = owner.transfers.filter(upload=None, expires__gt=timezone.now() + KEPT_FOR - _HOUR)
+    if lately.count() >= settings.UPLOADS_PER_HOUR:  # they count as uploads only once they are finished
+        raise Throttled(_HOUR.total_seconds(), "You have too many unfinished transfers. Finish or delete some.")
     return Transfer.objects.create(owner=owner, length=length, metadata=metadata, expires=timezone.now() + KEPT_FOR)
 
 

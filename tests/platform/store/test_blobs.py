@@ -1,4 +1,6 @@
 import hashlib
+import os
+from pathlib import Path
 
 import pytest
 from django.core.files.storage import default_storage
@@ -44,3 +46,12 @@ def test_ranges(asked, status, content):
 def test_an_unchanged_file_is_not_sent_again():
     blob = blobs.put(b"content")
     assert download(RequestFactory().get("/", headers={"If-None-Match": f'"{blob.pk}"'}), blob, "a").status_code == 304
+
+
+def test_what_a_killed_writer_left_is_removed(db):
+    folder = Path(default_storage.path(blobs.put(b"whole").key)).parent
+    for name in ("old.partial", "new.partial"):
+        (folder / name).touch()
+    os.utime(folder / "old.partial", (0, 0))
+    blobs.review_all()
+    assert [path.name for path in folder.glob("*.partial")] == ["new.partial"]

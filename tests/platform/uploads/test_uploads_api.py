@@ -6,10 +6,12 @@ import pyarrow.parquet as pq
 import pytest
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
+from rest_framework.exceptions import Throttled
 from rest_framework.test import APIClient
 
 from gnss_commons.accounts.tokens import issue_token
 from gnss_commons.devices.services import change_device, register_device
+from gnss_commons.uploads import transfers
 from gnss_commons.uploads.models import Upload
 from tests.samples import TRUTH, station, track
 
@@ -83,6 +85,7 @@ def test_the_device_supplies_what_is_left_out(post, device):
         ("truth", "nan,5,0", "latitude"),
         ("environment", "moon", "moon"),
         ("date", "1970-01-01", "1980"),
+        ("date", "2080-01-01", "2079"),
         ("device", "7", "UUID"),
         ("device", None, "device"),
         ("file", None, "No file"),
@@ -172,3 +175,15 @@ def test_too_many_files_get_a_cause(post):
 
 def test_options_is_no_fault_of_the_server(api, volunteer):
     assert api(volunteer).options(f"{UPLOADS}gpslogger/").status_code == 405
+
+
+def test_transfers_do_not_get_round_the_hourly_limit(volunteer, settings):
+    settings.UPLOADS_PER_HOUR = 1
+    transfers.begin(volunteer, 10, {})
+    with pytest.raises(Throttled):
+        transfers.begin(volunteer, 10, {})
+
+
+def test_an_error_may_quote_half_a_surrogate_pair(api, volunteer):
+    response = api(volunteer).post(UPLOADS, rb'{"motion": "\ud800"}', content_type="application/json")
+    assert "valid choice" in response.json()["motion"][0]
