@@ -2,7 +2,9 @@
 
 import dataclasses
 import io
-import itertools
+import os
+import zlib
+from collections import Counter
 
 import pyarrow.parquet as pq
 
@@ -10,7 +12,14 @@ from gnss_processing.core.geodesy import Point
 from gnss_processing.simulation import files, simulate
 
 HOME = Point(52.123456, 5.234567, 48.0)
-_SEEDS = itertools.count(1000)
+_CALLS = Counter()
+
+
+def _next_seed():
+    """The same for a test's nth sample, whichever tests ran before it."""
+    test = os.environ.get("PYTEST_CURRENT_TEST", "")
+    _CALLS[test] += 1
+    return zlib.crc32(f"{test} {_CALLS[test]}".encode())
 
 
 @dataclasses.dataclass(frozen=True)
@@ -30,7 +39,7 @@ class Sample:
 def sample(format="nmea", *, simulated=False, **scenario):
     """A log that no other call gives. By default two minutes of fixes at HOME, or ten of raw measurements."""
     usual = {} if format == "rinex" else {"raw": False, "duration_s": 120, "interval_s": 1}
-    simulation = simulate(**{"position": HOME, "seed": next(_SEEDS), **usual, **scenario})
+    simulation = simulate(**{"position": HOME, "seed": _next_seed(), **usual, **scenario})
     simulation = dataclasses.replace(simulation, log=dataclasses.replace(simulation.log, simulated=simulated))
     written = files(simulation, format)
     return Sample(simulation, written.log, written.navigation, written.track)

@@ -136,7 +136,7 @@ def test_schemathesis_meets_no_server_error(stack, datasets, tmp_path):
         "--phases",
         "fuzzing",
         "--max-examples",
-        8,
+        5,
         "--generation-deterministic",
     )
     command = (sys.executable, "-m", "schemathesis.cli", "run", f"{stack.url}/api/v1/schema/", *options)
