@@ -83,7 +83,7 @@ TARGETS = {
         _log,
         lambda: [
             samples.table(),
-            samples.table("date;time;lat;lon;alt (ft);speed", "13/05/24;1:59:{second} pm;52°16'37\"N;17,07;1;3 km/h"),
+            samples.table("date;time;lat;lon;alt (ft);speed", "13/05/2024;1:59:{second} pm;52°16'37\"N;17,07;1;3 km/h"),
             samples.table("week,tow,unix,lat,lon,valid", "2312,47520{epoch},{unix},52.2,17.0,SPS"),
             samples.table(row="{unix},52.2,17.0,1"),
         ],

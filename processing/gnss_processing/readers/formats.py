@@ -30,8 +30,9 @@ class Format:
         return importlib.import_module(f"gnss_processing.readers.{self.module}").read(data, hints)
 
 
-def _has(pattern: bytes) -> Callable[[bytes], object]:
-    return lambda head: re.search(pattern, head, re.MULTILINE)
+def _has(pattern: bytes, word: bytes = b"") -> Callable[[bytes], object]:
+    """A word that every match contains spares other files the slow search."""
+    return lambda head: word in head and re.search(pattern, head, re.MULTILINE)
 
 
 _ANDROID = rb'^"?(?:#\s{0,9}Raw"? ?[,;\t]|Raw,-?\d|Fix,(?i:gps|flp|nlp|fused|network),|MessageType,.{0,99}TimeNanos)'
@@ -42,7 +43,7 @@ FORMATS = (
     Format("stream.log", has_frame, binary=True),
     Format(
         "rinex.observations",
-        _has(rb"COMPACT RINEX FORMAT|OBSERVATION DATA.{0,45}RINEX VERS|^ +[234][.\d]* +O.{30,45}RINEX VERS"),
+        _has(rb"COMPACT RINEX FORMAT|OBSERVATION DATA.{0,45}RINEX VERS|^ +[234][.\d]* +O.{30,45}RINEX VERS", b"RINEX"),
     ),
     Format("gpx", _has(rb"<(?:[\w.-]{1,40}:)?gpx[\s>]")),
     Format(

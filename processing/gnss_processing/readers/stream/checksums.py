@@ -5,7 +5,7 @@ import re
 from functools import cache
 
 _CRC24Q = 0x1864CFB
-_SYNC = re.compile(rb"\xb5\x62|\xd3[\0-\3]")
+_SYNCS = (re.compile(rb"\xb5\x62"), re.compile(rb"\xd3[\0-\3]"))  # as one pattern they are ten times slower
 _MOST_TRIES = 300
 LONGEST_UBX = 8192  # bytes of payload; RXM-RAWX with 255 signals has 8,176
 
@@ -34,7 +34,8 @@ def fletcher(data: bytes) -> bytes:
 
 def has_frame(data: bytes) -> bool:
     """Whether a sound UBX or RTCM 3 frame stands in the first megabyte."""
-    for found in itertools.islice(_SYNC.finditer(data, 0, 1 << 20), _MOST_TRIES):
+    syncs = (found for sync in _SYNCS for found in itertools.islice(sync.finditer(data, 0, 1 << 20), _MOST_TRIES))
+    for found in syncs:
         at = found.start()
         if data[at] == 0xB5:
             size = int.from_bytes(data[at + 4 : at + 6], "little")
