@@ -140,7 +140,10 @@ def _rounded(value: Any, digits: int, kinds: tuple[type, ...]) -> Any:
         return {key: _rounded(part, digits, kinds) for key, part in value.items()}
     if isinstance(value, list):
         return [_rounded(part, digits, kinds) for part in value]
-    return type(value)(float(f"{value:.{digits}g}")) if isinstance(value, kinds) else value
+    if not isinstance(value, kinds):
+        return value
+    rounded = float(f"{value:.{digits}g}")
+    return int(rounded) if isinstance(value, int) else rounded
 
 
 def _blurred(value: Any) -> Any:

@@ -45,10 +45,10 @@ class _View(PublicView):
     def handle_exception(self, exc: Exception) -> Response:
         """Both standards want a code and a description."""
         response = super().handle_exception(exc)
-        said = dict(response.data)
+        said: dict[str, Any] = dict(response.data)
         causes = {name: " ".join(cause) if isinstance(cause, list) else cause for name, cause in said.items()}
         description = causes.get("detail") or " ".join(f"{name}: {cause}" for name, cause in causes.items())
-        response.data = {**said, "code": response.status_text.replace(" ", ""), "description": description}
+        response.data = said | {"code": response.status_text.replace(" ", ""), "description": description}
         return response
 
     def page(self, chosen: Mapping[str, Any], *more_links: Any) -> Response:

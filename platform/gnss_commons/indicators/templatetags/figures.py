@@ -6,6 +6,7 @@ from django import template
 
 register = template.Library()
 _DASH = "–"
+_WIDEST = 1000  # ratio of an interval's ends, which two unlike uploads can exceed
 
 
 @register.filter
@@ -22,4 +23,9 @@ def figure(value: float | str | None, unit: str = "") -> str:
 
 @register.filter
 def span(interval: list[float] | str | None, unit: str = "") -> str:
-    return f"{figure(interval[0], unit).partition(chr(0xA0))[0]} to {figure(interval[1], unit)}" if interval else _DASH
+    if not isinstance(interval, list):
+        return _DASH
+    low, high = interval
+    if unit != "%" and high > _WIDEST * low > 0:
+        return "too wide to tell"
+    return f"{figure(low, unit).split()[0]} to {figure(high, unit)}"

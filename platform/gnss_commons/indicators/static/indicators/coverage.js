@@ -62,7 +62,8 @@ const GnssCoverage = (() => {
       }
     }
 
-    const layer = L.gridLayer({ opacity: 0.8, maxZoom: 22, zIndex: 5 });
+    map.createPane("coverage").style.zIndex = 250; // not the tiles' pane, whose colours dark mode inverts
+    const layer = L.gridLayer({ pane: "coverage", opacity: 0.8, maxZoom: 22 });
     layer.createTile = ({ x, y, z }, done) => {
       const canvas = Object.assign(document.createElement("canvas"), { width: 2 * SIDE, height: 2 * SIDE });
       fetch(`${tiles}${z}/${x}/${y}.mvt?${asked}`)
