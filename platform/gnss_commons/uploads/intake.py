@@ -88,7 +88,8 @@ def receive(
     own_products = [stored(product) for product in products]
     with transaction.atomic():
         User.objects.select_for_update(no_key=True).get(pk=device.owner_id)
-        if earlier := Upload.objects.live().filter(owner=device.owner_id, sha256=original.pk).first():
+        same_bytes = Upload.objects.live().filter(owner=device.owner_id, sha256=original.pk)
+        if earlier := same_bytes.select_for_update(no_key=True).first():  # one being withdrawn is waited for
             return lifecycle.correct(earlier, truth_file=track, products=own_products, **fields), False
         upload = Upload.objects.create(
             owner_id=device.owner_id,
