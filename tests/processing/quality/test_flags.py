@@ -41,6 +41,7 @@ def test_no_short_noisy_or_misdescribed_log_goes_to_a_curator(
 ):
     random = np.random.default_rng(seed)
     enu_m = signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], sigma_m * random.standard_t(3, (count, 3)), axis=0)
+    enu_m = (enu_m - np.median(enu_m, axis=0)).clip(-300, 300)  # a steady offset, or 500 m of travel, is an error
     fixes = fixes_at(enu_m, interval_s * np.arange(count))
     flags = flags_of(fixes, motion=motion, environment=environment, truth=HERE if truth else None)
     assert "error" not in flags.values()

@@ -126,7 +126,7 @@ def _travel(evidence: Evidence, best: _Offset) -> Flag | None:
     motion = evidence.errors.motion
     if evidence.options.truth is None or motion is None or motion.state != "moving":
         return None
-    sure = motion.radius_m > TRAVELLED_M and motion.fast_mps > TRAVELLING_MPS
+    sure = len(best.time_ns) >= ENOUGH_FIXES and motion.radius_m > TRAVELLED_M and motion.fast_mps > TRAVELLING_MPS
     return flag_at(
         best.time_ns,
         "truth-implausible" if sure else "truth-offset",
