@@ -56,7 +56,7 @@ class _View(PublicView):
         url = self.request.build_absolute_uri()
         links = [link("self", url, GEOJSON), link("root", self.site + ROOT), *more_links]
         if token and self.request.method == "POST":
-            links.append(link("next", url, GEOJSON, method="POST", body={**self.request.data, "token": token}))
+            links.append(link("next", url, GEOJSON, method="POST", body=dict(self.request.data, token=token)))
         elif token:
             links.append(link("next", replace_query_param(url, "token", token), GEOJSON))
         features = documents.items(self.site, datasets)
