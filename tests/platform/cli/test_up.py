@@ -1,5 +1,6 @@
 import socket
 import subprocess
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -25,8 +26,12 @@ def test_the_demo_is_published_as_simulated_and_a_stop_leaves_nothing_behind(tmp
         assert len(datasets) == 35
         assert all(dataset["simulated"] for dataset in datasets)
         processes = site.processes()
-        listening = [c.laddr.ip for p in processes for c in p.net_connections() if c.status == psutil.CONN_LISTEN]
-        assert set(listening) == {"127.0.0.1"}
+        listening = set()
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):  # the database's sessions come and go
+                listening |= {c.laddr.ip for c in process.net_connections() if c.status == psutil.CONN_LISTEN}
+        assert listening == {"127.0.0.1"}
+        assert "starting it again" not in site.output.read_text()
         assert "already running" in up(site.folder, free_port()).stderr
     assert site.process.returncode == 0
     assert ended(processes)
