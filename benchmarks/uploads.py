@@ -9,10 +9,11 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
+import psycopg2
 import requests
 
 from benchmarks.measure import DATA
@@ -164,6 +165,8 @@ def costs(folder: Path) -> None:
             upload = site.wait(
                 token, site.upload(token, device, gzip.compress(gzip.decompress(log.read_bytes()) + padding))
             )
+            with closing(psycopg2.connect(site.service("DATABASE_URL"))) as database, database:
+                database.cursor().execute("UPDATE jobs_job SET due = now()")  # the derived files are put off otherwise
             idle(site)
             cpu_s = sum(sum(process.cpu_times()[:2]) for process in site.processes("celery", "worker"))
             return cpu_s, sum(path.stat().st_size for path in folder.glob("store/*/*")), upload

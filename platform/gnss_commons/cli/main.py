@@ -1,6 +1,7 @@
 """Find the subcommand and run it. Only that one's module is imported, so `process` never pays for Django."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -30,6 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: our matrices are too small for threads
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # to reuse what NumPy has freed
     from gnss_processing.core.flags import UnreadableFile
 
     words = list(sys.argv[1:] if argv is None else argv)
@@ -38,7 +40,11 @@ def _run(argv: Sequence[str] | None) -> int:
     for name, summary in COMMANDS.items():
         subparser = subparsers.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
         if words[:1] == [name]:
-            command = import_module(f"gnss_commons.cli.{name}")
+            gc.disable()  # importing makes many objects and no garbage
+            try:
+                command = import_module(f"gnss_commons.cli.{name}")
+            finally:
+                gc.enable()
             command.add_arguments(subparser)
     args = parser.parse_args(_attach_negative_values(words))
     try:

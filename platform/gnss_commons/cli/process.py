@@ -135,7 +135,7 @@ def _write(analysis: Analysis, name: str, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "report.json").write_text(_as_json(analysis) + "\n", encoding="utf-8")
     tables = analysis.tables.items()
-    with without_pandas(), ThreadPoolExecutor(1) as pool:
+    with without_pandas(), ThreadPoolExecutor(2) as pool:
         writes = [pool.submit(write_parquet, table, folder / f"{stem}.parquet") for stem, table in tables]
         (folder / "report.html").write_text(render_document(analysis, name), encoding="utf-8", errors="replace")
     for write in writes:

@@ -48,6 +48,8 @@ def run(args: argparse.Namespace) -> int:
         os.environ["GNSS_PRODUCTS"] = str(products)
     if args.offline:
         os.environ["GNSS_OFFLINE"] = "1"
+    if args.demo:  # which asks no other host for anything until it is sent a real log
+        os.environ["GNSS_TILE_URL"] = env.text("GNSS_TILE_URL", "none")
     os.environ["GNSS_PUBLIC_URL"] = env.text("GNSS_PUBLIC_URL", f"http://{_HOST}:{port}")
     for name in ("GNSS_PRODUCTS", "GNSS_PRODUCT_SERVERS"):  # the children run in another folder
         if env.text(name):

@@ -118,5 +118,9 @@ def _retire_older_histories(product: Product) -> None:
 
 
 def ask_for_maps() -> None:
-    """Predictions are taken off their server in time, so each day's is collected, with what it is compared to."""
-    ask_for(("predicted-map", "map", "kp", "dst"), [days.today()])
+    """Predictions are taken off their server in time, so each day's is collected, with what it is compared to.
+
+    A site that has never had a real log, such as the demo, asks for nothing.
+    """
+    if Need.objects.exists():
+        ask_for(("predicted-map", "map", "kp", "dst"), [days.today()])

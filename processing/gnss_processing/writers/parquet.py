@@ -1,5 +1,6 @@
 """Tables as Parquet: UTC timestamps, names in place of codes, and null in place of NaN."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, TypeVar
 
@@ -8,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gnss_processing.core.analysis import FORMAT_VERSION
+from gnss_processing.core.arrays import Bools, Ints
 from gnss_processing.core.signals import satellite_id, satellite_name, signal_id, signal_name
 from gnss_processing.core.table import Column, Table
 from gnss_processing.core.time import gps_from_utc, utc_from_gps
@@ -39,6 +41,18 @@ def arrow_schema(kind: type[Table]) -> pa.Schema:
     return pa.schema(fields, metadata={"gnss_commons_format_version": str(FORMAT_VERSION)})
 
 
+def _texts(names: Sequence[str], indexes: Ints, missing: Bools | None = None) -> pa.Array:
+    """Picked by NumPy: Arrow's `take` first imports its compute functions, which costs more than a day's tables."""
+    padded = np.array([name.encode() for name in names], "S")
+    offsets = np.zeros(len(indexes) + 1, np.int32)
+    np.cumsum(np.strings.str_len(padded).astype(np.int32)[indexes], out=offsets[1:])
+    characters = padded[indexes].view(np.uint8)
+    valid = None if missing is None else pa.py_buffer(np.packbits(~missing, bitorder="little"))
+    return pa.StringArray.from_buffers(
+        len(indexes), pa.py_buffer(offsets), pa.py_buffer(characters[characters > 0]), valid
+    )
+
+
 def to_arrow(table: Table) -> pa.Table:
     arrays = []
     for name, described in table.columns().items():
@@ -46,10 +60,10 @@ def to_arrow(table: Table) -> pa.Table:
         if name == "time_ns":
             arrays.append(pa.array(utc_from_gps(values), arrow_type(name, described)))
         elif name in _CODED:
-            names = [_CODED[name][0](code) if code and n else None for code, n in enumerate(np.bincount(values))]
-            arrays.append(pa.array(names, pa.string()).take(values))
+            names = [_CODED[name][0](code) if code and n else "" for code, n in enumerate(np.bincount(values))]
+            arrays.append(_texts(names, values, missing=values == 0))
         elif described.labels:
-            arrays.append(pa.array(described.labels).take(values))
+            arrays.append(_texts(described.labels, values))
         else:
             missing = np.isnan(values) if values.dtype.kind == "f" else None
             arrays.append(pa.array(values, arrow_type(name, described), mask=missing))

@@ -97,6 +97,14 @@ def test_nothing_is_fetched_offline_or_for_a_simulated_log(server, send, later, 
     assert server.asked == []
 
 
+def test_predictions_are_collected_once_there_is_a_real_log(server, send, run_jobs):
+    for log, collected in ((track(), False), (as_if_real(track()), True)):
+        send(log)
+        enqueue("collect-maps")
+        run_jobs()
+        assert any("COD0OPSP1D" in path for path in server.asked) == bool(server.asked) == collected
+
+
 @needs_data
 def test_late_indices_give_the_storm_class(send, run_jobs, settings):
     upload = send(as_if_real(track(start="2015-03-17T20:00:00")))

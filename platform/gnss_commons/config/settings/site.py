@@ -52,7 +52,8 @@ ACCOUNT_RATE_LIMITS = {
 }
 ALLAUTH_TRUSTED_PROXY_COUNT = TRUSTED_PROXIES
 
-TILE_URL = "" if OFFLINE else env.text("GNSS_TILE_URL", "https://tile.openstreetmap.org/{z}/{x}/{y}.png")
+_tile_url = env.text("GNSS_TILE_URL", "https://tile.openstreetmap.org/{z}/{x}/{y}.png")
+TILE_URL = "" if OFFLINE or _tile_url == "none" else _tile_url
 TILE_CREDIT = env.text(
     "GNSS_TILE_CREDIT", '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
 )
