@@ -14,9 +14,11 @@ _MODULES = {
     "Products": "products",
     "UnreadableFile": "core.flags",
     "analyse": "pipeline",
+    "analyse_network": "network",
     "load_products": "products",
     "read_log": "readers",
     "read_track": "readers",
+    "station_from": "network",
     "write_rinex": "writers.rinex",
 }
 __all__ = list(_MODULES)

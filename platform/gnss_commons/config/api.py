@@ -3,6 +3,8 @@
 from typing import Any
 
 from django.core import exceptions as django_errors
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.views.defaults import page_not_found
 from rest_framework import exceptions, views
 from rest_framework.pagination import CursorPagination
 from rest_framework.response import Response
@@ -20,4 +22,12 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     """A service's refusal is the client's error too."""
     if isinstance(error, django_errors.ValidationError):
         error = exceptions.ValidationError(as_serializer_error(error))
+    if isinstance(error, RecursionError) and context["request"].content_type.startswith("application/json"):
+        error = exceptions.ParseError("The JSON is nested too deeply.")
     return views.exception_handler(error, context)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": "There is no such route or id. /api/v1/docs/ lists the routes."}, status=404)
+    return page_not_found(request, exception)

@@ -4,6 +4,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 
 _APPS = ("operations", "devices", "products", "uploads", "curation", "archive", "indicators", "spaceweather", "pages")
 
+handler404 = "gnss_commons.config.api.not_found"
 urlpatterns = [
     *(path("", include(f"gnss_commons.{name}.urls")) for name in _APPS),
     path("api/v1/schema/", SpectacularAPIView.as_view(), name="api-schema"),

@@ -39,3 +39,9 @@ def test_a_token_is_stored_hashed_and_can_be_revoked(volunteer):
     assert client.get(DEVICES).status_code == 200
     Token.objects.all().delete()
     assert "revoked" in client.get(DEVICES).json()["detail"]
+
+
+def test_a_wrong_route_or_body_gets_an_error_in_json(api, volunteer):
+    assert "no such route" in api(volunteer).get("/api/v1/uploads/7/").json()["detail"]
+    response = api(volunteer).post(DEVICES, "[" * 100_000, content_type="application/json")
+    assert (response.status_code, "nested" in response.json()["detail"]) == (400, True)
