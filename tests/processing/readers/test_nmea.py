@@ -65,6 +65,26 @@ def test_sentences_are_found_wherever_they_stand(change):
     assert "damaged-records" not in codes(log)
 
 
+def gll(time):
+    return sentence(f"GPGLL,5216.6300,N,01704.4100,E,{time},A")
+
+
+@pytest.mark.parametrize(
+    ("turns", "seconds"),
+    [
+        ("L0 L1 L2", [0, 1, 2]),
+        ("R0 L1 R2 G3 R4 L5 R6 G7 R8", range(9)),
+        ("R0 L1 R2 L3 R4 L5", [0, 2, 4]),
+        ("R0 L1 R1 L2 R2 L3 R5 L6 R6 L7 R7 L8 R8 L9", [0, 1, 2, 5, 6, 7, 8]),
+    ],
+    ids=["alone", "taking turns", "off the beat", "a second late, with a gap"],
+)
+def test_gll_counts_only_where_it_has_epochs_of_its_own(turns, seconds):
+    make = {"L": gll, "R": rmc, "G": gga}
+    log = read(*(make[turn[0]](f"12000{turn[1]}") for turn in turns.split()), date=dt.date(2024, 5, 3))
+    assert ((log.fixes.time_ns - log.fixes.time_ns[0]) // SECOND_NS).tolist() == list(seconds)
+
+
 def test_a_wrong_checksum_costs_one_sentence():
     log = read_log(nmea().replace(b"5216.6230", b"5916.6230"))
     assert len(log.fixes) == EPOCHS

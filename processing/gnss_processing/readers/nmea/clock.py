@@ -1,5 +1,6 @@
 """Gives each timed sentence its date. NMEA's positions carry only the time of day."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,9 +47,24 @@ def time_of_day_ns(field: Spans) -> Ints:
     return np.rint(np.nan_to_num(seconds, nan=-1e-6) * 1e6).astype(np.int64) * 1000
 
 
+def gll_takes_turns(by_type: dict[bytes, Fields]) -> bool:
+    """Whether most GLL sentences fill holes in the other positions' beat, as chart plotters do to spare a slow line."""
+    if not len(by_type[b"GLL"]):
+        return False
+    gll_at, gll_ns = _timeline(by_type, [b"GLL"])
+    at, others_ns = _timeline(by_type, [b"GGA", b"GNS", b"RMC"])
+    steps_ns = np.diff(others_ns)
+    if not (steps_ns > 0).any():
+        return False
+    step_ns = np.percentile(steps_ns[steps_ns > 0], 50, method="lower")
+    after = np.searchsorted(at, gll_at).clip(1, len(at) - 1)
+    in_hole = (gll_ns - others_ns[after - 1] == step_ns) & (others_ns[after] - gll_ns == step_ns)
+    return bool(2 * in_hole.sum() > len(gll_ns))
+
+
 def read_clock(sentences: Sentences, fixes_at: Ints, hints: Hints) -> Clock:
     """`fixes_at` tells where the sentences with a fix start. Only their clock is trusted to be set."""
-    at, of_day_ns = _timeline(sentences)
+    at, of_day_ns = _timeline(sentences.by_type, _TIME_FIELDS)
     fixed = np.isin(at, fixes_at)
     if not fixed.any():
         return Clock(np.array([-1]), np.array([NO_TIME]), ())
@@ -73,8 +89,8 @@ def read_clock(sentences: Sentences, fixes_at: Ints, hints: Hints) -> Clock:
     return Clock(at, np.where(fixed | _is_set(utc_ns, fixed, rmc_ns), utc_ns, NO_TIME), notes)
 
 
-def _timeline(sentences: Sentences) -> tuple[Ints, Ints]:
-    parts = [(sentences.by_type[name], field) for name, field in _TIME_FIELDS.items()]
+def _timeline(by_type: dict[bytes, Fields], names: Iterable[bytes]) -> tuple[Ints, Ints]:
+    parts = [(by_type[name], _TIME_FIELDS[name]) for name in names]
     at = np.concatenate([fields.lines.starts for fields, _ in parts])
     of_day_ns = np.concatenate([time_of_day_ns(fields[field]) for fields, field in parts])
     order = np.argsort(at, kind="stable")
@@ -131,7 +147,7 @@ def _outside_date(sentences: Sentences, at: Ints, running_ns: Ints, hints: Hints
         if found_ns is not None and (given_ns is None or hints.span_ns or abs(found_ns - given_ns) <= DAY_NS):
             return found_ns, noted(code, True)
     if given_ns is None:
-        raise DateNeeded("The NMEA log has times of day but no date (no RMC or ZDA sentence)")
+        raise DateNeeded("The NMEA log has times of day but no date (no RMC or ZDA sentence gives one)")
     return given_ns, noted("date-assumed", True)
 
 

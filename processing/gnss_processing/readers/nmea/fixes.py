@@ -14,7 +14,7 @@ from gnss_processing.core.time import SECOND_NS
 from gnss_processing.readers.dates import NO_TIME, Hints, gps_from_utc_ns
 from gnss_processing.readers.heights import ellipsoidal
 from gnss_processing.readers.nmea import sky
-from gnss_processing.readers.nmea.clock import read_clock
+from gnss_processing.readers.nmea.clock import gll_takes_turns, read_clock
 from gnss_processing.readers.nmea.sentences import find_sentences
 from gnss_processing.readers.notes import counted, noted
 from gnss_processing.readers.spans import Fields, Spans
@@ -38,7 +38,7 @@ def read(data: bytes, hints: Hints) -> Log:
     sentences = find_sentences(data)
     by_type = sentences.by_type
     positions = {name: _positions(name, by_type[name]) for name in _LATITUDE_FIELDS}
-    if any(len(by_type[name]) for name in (b"GGA", b"GNS", b"RMC")):
+    if any(len(by_type[name]) for name in (b"GGA", b"GNS", b"RMC")) and not gll_takes_turns(by_type):
         del positions[b"GLL"]  # its time is often cut to the second, or a second late
     kind = np.concatenate([each.kind for each in positions.values()])
     at = np.concatenate([each.fields.lines.starts for each in positions.values()])
