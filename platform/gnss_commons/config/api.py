@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.core import exceptions as django_errors
+from django.db import DataError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.defaults import page_not_found
 from rest_framework import exceptions, views
@@ -24,6 +25,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         error = exceptions.ValidationError(as_serializer_error(error))
     if isinstance(error, RecursionError) and context["request"].content_type.startswith("application/json"):
         error = exceptions.ParseError("The JSON is nested too deeply.")
+    if isinstance(error, DataError) and "cursor" in context["request"].query_params:
+        error = exceptions.NotFound(CursorPagination.invalid_cursor_message)
     return views.exception_handler(error, context)
 
 

@@ -1,3 +1,6 @@
+from base64 import b64encode
+
+import pytest
 from rest_framework.test import APIClient
 
 from gnss_commons.accounts.models import Token
@@ -45,3 +48,9 @@ def test_a_wrong_route_or_body_gets_an_error_in_json(api, volunteer):
     assert "no such route" in api(volunteer).get("/api/v1/uploads/7/").json()["detail"]
     response = api(volunteer).post(DEVICES, "[" * 100_000, content_type="application/json")
     assert (response.status_code, "nested" in response.json()["detail"]) == (400, True)
+
+
+@pytest.mark.parametrize("route", [DEVICES, "/api/v1/datasets/"])
+def test_a_cursor_with_a_time_that_the_database_refuses_is_invalid(api, volunteer, route):
+    response = api(volunteer).get(route, {"cursor": b64encode(b"p=2024-01-01T00:00:00%2B23:00").decode()})
+    assert (response.status_code, response.json()) == (404, {"detail": "Invalid cursor"})
