@@ -185,7 +185,9 @@ def _hapi(commas: int, line: str) -> Iterator[_Reading]:
     line = _with_commas(line)
     if line.count(",") != commas:
         raise ValueError("A cut line.")
-    return _hourly_dst(line, line.split(",")[1])
+    if not float(value := line.split(",")[1]).is_integer():
+        raise ValueError("Kyoto gives whole nT, so this is the fill value 99999 with its thousands set off.")
+    return _hourly_dst(line, value)
 
 
 def _wdc(line: str) -> Iterator[_Reading]:

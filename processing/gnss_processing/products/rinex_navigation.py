@@ -12,7 +12,9 @@ from gnss_processing.core.signals import GLONASS, SBAS, SYSTEM_LETTERS
 from gnss_processing.products.fields import Lines, calendar_ns
 from gnss_processing.products.navigation_records import glonass_records, kepler_records
 
-_VERSION_LINE = re.compile(rb"^ *(\d)(?:\.\d*)? +([NGHEJLC])(.*)RINEX VERSION / TYPE", re.MULTILINE)
+_VERSION_LINE = re.compile(  # type C is clock data, except that some programs use it for BeiDou in version 2
+    rb"^ *(?![34][.\d]* +C)(\d)(?:\.\d*)? +([NGHEJL]|C(?!LOCK))(.*)RINEX VERSION / TYPE", re.MULTILINE
+)
 _NUMBER = re.compile(rb"[-+]?\d*\.\d+(?:[DdEe][-+]?\d{1,3})?")
 _FIELD_WIDTH = 19
 _KEPLER_LINES, _GLONASS_LINES = 10, 4  # at most

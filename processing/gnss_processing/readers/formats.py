@@ -35,6 +35,12 @@ def _has(pattern: bytes, word: bytes = b"") -> Callable[[bytes], object]:
     return lambda head: word in head and re.search(pattern, head, re.MULTILINE)
 
 
+def _has_observation_types(head: bytes) -> bool:
+    """For a header whose first line is lost or garbled. Files of weather and of clocks list their types alike."""
+    other_kind = re.search(rb"^ *\d\.\d* +[MC].{20,60}RINEX VERS", head, re.MULTILINE)
+    return not other_kind and re.search(rb"# ?/ ?OBS TYPES|# / TYPES OF OBSERV", head) is not None
+
+
 _ANDROID = rb'^"?(?:#\s{0,9}Raw"? ?[,;\t]|Raw,-?\d|Fix,(?i:gps|flp|nlp|fused|network),|MessageType,.{0,99}TimeNanos)'
 
 # The first that matches is taken.
@@ -51,7 +57,7 @@ FORMATS = (
         _has(_ANDROID),
     ),
     Format("nmea.fixes", _has(rb"\$[A-Z]{2}(?:GGA|RMC|GNS|GLL|GSA|GSV|ZDA|VTG),")),
-    Format("rinex.observations", _has(rb"# ?/ ?OBS TYPES|# / TYPES OF OBSERV")),
+    Format("rinex.observations", _has_observation_types),
     Format("pos", _has(rb"^[%#] +(?:GPST|UTC|JST)[ ,;\t]+(?:latitude\(|x-ecef\(|e-baseline\()")),
     Format("pos", _has(rb"^(?:\d{4}/\d\d/\d\d \d\d:\d\d:|\d{4} +\d{1,4})\d\d\.\d+(?: +-?\d+\.\d{3,}){3} +[0-7] +\d+ ")),
     Format("tables.positions", find_position_header),

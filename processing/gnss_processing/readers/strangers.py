@@ -34,7 +34,7 @@ _OTHERS = (
     (rb"(?i)<!doctype html|<html", "a web page"),
     (rb"<kml", "a KML file (export GPX instead)"),
     (rb"<TrainingCenterDatabase", "a TCX file (export GPX or FIT instead)"),
-    (rb"\A\s*<[?\w]", "XML of another kind than GPX"),
+    (rb"\A\s*<(?:\?xml|!--|[\w:.-]+(?:/?>|\s+[\w:.-]+=))", "XML of another kind than GPX"),
     (rb'\A\s*(?:\{\s*"|\[\s*[{\[])', "JSON"),
     (rb"\A\s*\Z", "blank"),
     (rb"[\0-\x08\x0e-\x19]", "binary data of an unknown kind"),

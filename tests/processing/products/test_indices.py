@@ -39,7 +39,7 @@ def test_kp_and_flux_without_fill_values_or_predictions(data):
     np.testing.assert_allclose(at(indices, "f107", "04T23", "05T01"), [81.5, np.nan])
 
 
-@pytest.mark.parametrize("data", [HAPI, HAPI.replace(b",", b";"), IAGA, WDC])
+@pytest.mark.parametrize("data", [HAPI, HAPI.replace(b",", b";"), HAPI.replace(b"99999", b"99.999"), IAGA, WDC])
 def test_dst_is_for_its_hour(data):
     values = at(read_product(data).indices, "dst", "03T23:59", "04T00:00", "04T01:59", "04T02:10")
     np.testing.assert_array_equal(values, [np.nan, -7, -120, np.nan])

@@ -64,3 +64,9 @@ def test_a_stale_record_widens_neither_the_span_nor_the_cover():
 @pytest.mark.parametrize("kind", ["navigation", "orbits", "map", "biases", "kp", "dst"])
 def test_nothing_covers_nothing(kind):
     assert not Products().covers(kind, TEN_NS, TEN_NS)
+
+
+@pytest.mark.parametrize("start", ["     2.00           CLOCK DATA", "3.04                 C                    G"])
+def test_a_clock_file_is_not_taken_for_beidou_navigation(start):
+    with pytest.raises(UnreadableFile, match="no product file"):
+        read_product(f"{start:60}RINEX VERSION / TYPE\n{'':60}END OF HEADER\n".encode())

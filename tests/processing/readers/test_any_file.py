@@ -24,6 +24,7 @@ from tests.processing.readers.checks import assert_same, assert_sound, codes, zi
 from tests.processing.readers.samples import EPOCHS, START_NS, gga, rmc
 from tests.real_data import ROOT
 
+OTHER_RINEX = b"RINEX VERSION / TYPE\n" + b"     2    PR    TD".ljust(60) + b"# / TYPES OF OBSERV\n"
 NAVIGATION = samples.header_lines(("     3.04           N: GNSS NAV DATA    M", "RINEX VERSION / TYPE")).encode()
 
 
@@ -232,6 +233,10 @@ def test_an_unreadable_log_in_a_zip_costs_only_itself():
         (b"%PDF-1.7\n", "a PDF document.*we take RINEX"),
         (b"\x89PNG\r\n\x1a\n", "an image"),
         (b"<!DOCTYPE html><html>", "a web page"),
+        (b'<route xmlns="urn:x">', "XML of another kind"),
+        (b"<USB1 ready\n", "plain text"),
+        (b"     2.11           METEOROLOGICAL DATA".ljust(60) + OTHER_RINEX, "RINEX of another kind"),
+        (b"3.04                 C                    G".ljust(65) + OTHER_RINEX, "RINEX of another kind"),
         (b"Dear all,\nhere is my log.", "plain text"),
         (b"name,age,town\nA,3,B\n", "without columns for latitude"),
         (np.random.default_rng(1).bytes(100_000), "binary data"),

@@ -66,6 +66,11 @@ def test_kinds_of_fix_and_a_bases_fixed_position():
     assert codes(log) == {"other-fixes": 1}
 
 
+def test_a_base_without_measurements_is_told_what_to_change():
+    with pytest.raises(UnreadableFile, match="set to a fixed position"):
+        read_log(pvt(0, fix_type=5) + pvt(1, fix_type=5))
+
+
 def test_nmea_in_the_stream_gives_the_fixes_that_ubx_lacks():
     log = read_log(nmea() + b"".join(rawx(epoch) for epoch in range(EPOCHS)))
     assert (log.format, len(log.fixes), len(log.observations)) == ("ubx", EPOCHS, 3 * EPOCHS)

@@ -39,6 +39,11 @@ def read(data: bytes, hints: Hints) -> Log:
         corrections = tidy(rtcm.read(stream.rtcm, hints, span[0] if span else None), hints)
         logs.append(corrections if _is_own(corrections, logs[1:]) else Log("rtcm3", navigation=corrections.navigation))
     log = merge(logs, one_file=True)
+    if not len(log.epochs_ns) and len(held_ns):
+        raise UnreadableFile(
+            "The receiver was set to a fixed position, as a base or a clock, so it gave no fix of its own; "
+            "enable UBX-RXM-RAWX, or switch its time mode off."
+        )
     if not len(log.epochs_ns) and (refusal or not log.notes):
         raise refusal or UnreadableFile(
             "The stream holds no whole message with positions or measurements; enable UBX-NAV-PVT or UBX-RXM-RAWX, "
