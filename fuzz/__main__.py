@@ -8,6 +8,7 @@ import argparse
 import importlib
 import os
 import pkgutil
+import signal
 import sys
 import tempfile
 import time
@@ -20,6 +21,9 @@ from typing import Any
 import atheris
 import numba
 import numpy as np
+import psutil
+
+RESTART_AT_BYTES = 1_000_000_000  # under Atheris the process grows with each run; the corpus on disk carries over
 
 
 def interpreted(**options: object) -> Callable[..., Any]:
@@ -69,8 +73,12 @@ def main() -> None:
                 faults.add((frame.filename, frame.lineno))
                 (path := args.work / f"fault-{args.target}-{len(faults)}").write_bytes(data)
                 print(f"{path}: {frame.filename}:{frame.lineno}: {error!r:.200}", flush=True)
-        if time.monotonic() > end_s:
+        left_s = round(end_s - time.monotonic())
+        if left_s <= 0 or psutil.Process().memory_info().rss > RESTART_AT_BYTES:
             print(f"{args.target}: {runs} runs, {len(faults)} kinds of fault", flush=True)
+            if left_s > 0 and not faults:
+                signal.setitimer(signal.ITIMER_REAL, 0)  # libFuzzer's would outlive its handler
+                os.execv(sys.executable, [sys.executable, "-m", "fuzz", *sys.argv[1:], f"--seconds={left_s}"])
             os._exit(bool(faults))  # libFuzzer's own exit would always be 0
 
     limits = ["-timeout=20", "-rss_limit_mb=2000", "-max_len=6000", f"-artifact_prefix={args.work}/{args.target}-"]
