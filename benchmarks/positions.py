@@ -8,7 +8,7 @@ from gnss_processing.core.options import Options
 from gnss_processing.pipeline import analyse
 from gnss_processing.products import load_products
 from gnss_processing.readers import read_log, read_track
-from tests.orbit_comparison import PAIRS, broadcast_minus_precise
+from tests.orbit_comparison import PAIRS, broadcast_minus_gfz_m, broadcast_minus_precise
 from tests.real_data import DATA, station_days
 
 SOURCES = ("spp", "smoothed")
@@ -68,6 +68,7 @@ def main() -> None:
     for navigation, orbits in PAIRS:
         for name, (position_m, clock_m) in broadcast_minus_precise(navigation, orbits).items():
             print(f"| {navigation.name} | {name} | {position_m:.2f} | {clock_m:.2f} |")
+    print("\nAgainst GFZ at one epoch (m):", *(f"{name} {m:.2f}" for name, m in broadcast_minus_gfz_m().items()))
 
 
 if __name__ == "__main__":

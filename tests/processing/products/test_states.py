@@ -13,7 +13,7 @@ from gnss_processing.core.time import MINUTE_NS, SECOND_NS, gps_from_calendar
 from gnss_processing.products import read_product, satellite_states
 from gnss_processing.products.group_delays import group_delay_s
 from tests.navigation_texts import GLONASS, KEPLER, changed, header, record
-from tests.orbit_comparison import ESBC, PAIRS, broadcast_minus_precise
+from tests.orbit_comparison import ESBC, PAIRS, broadcast_minus_gfz_m, broadcast_minus_precise
 from tests.real_data import DATA, needs_data
 from tests.rtklib import needs_rtklib, traced_states
 
@@ -108,6 +108,13 @@ def test_broadcast_orbits_agree_with_sp3():
     assert found.keys() == limits_m.keys()
     for letter, limit_m in limits_m.items():
         assert np.less(found[letter], limit_m).all(), letter
+
+
+@needs_data
+def test_beidou_and_qzss_agree_with_gfz_orbits():
+    distances_m = broadcast_minus_gfz_m()
+    assert distances_m.pop("C05") < 20  # geostationary: ranging from the ground hardly fixes its longitude
+    assert np.less([*distances_m.values()], 3).all(), distances_m
 
 
 @needs_data
